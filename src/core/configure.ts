@@ -1,0 +1,86 @@
+import { reportFault } from './deliver.js';
+import { dropHeld, fitCapacity } from './held.js';
+import { emptySettings, getRealm } from './realm.js';
+import { openScope } from './scope.js';
+import { type Config, parseConfig } from './settings.js';
+import type { DropReason, Outlet, Realm, Settings } from './state.js';
+import { activate } from './submit.js';
+
+function outletsOf(settings: Settings): Set<Outlet> {
+  return new Set([...settings.loggers.values()].flatMap((logger) => logger.outlets));
+}
+
+async function finish(realm: Realm, outlet: Outlet, close = false): Promise<void> {
+  for (const step of close ? (['flush', 'close'] as const) : (['flush'] as const)) {
+    try {
+      // With nothing to wait for, the sink's own flush begins before the caller's returns.
+      if (outlet.withheld) await outlet.probing;
+      if (outlet.pending.size) await Promise.all(outlet.pending);
+      await outlet.sink[step]?.();
+    } catch (error) {
+      reportFault(realm, outlet.sink, `A sink failed to ${step}: {error}`, { error });
+    }
+  }
+}
+
+export function applySettings(realm: Realm, settings: Settings): void {
+  // A level set while modules were loading is meant for the configuration to come.
+  realm.levels = new Map([...settings.levels, ...(realm.early ? realm.levels : [])]);
+  realm.fields = realm.early && realm.fields ? { ...settings.fields, ...realm.fields } : settings.fields;
+  realm.settings = settings;
+  if (settings.tracking) {
+    fitCapacity(realm, (realm.buffer ??= openScope(realm, undefined, { rules: undefined })));
+  } else if (realm.buffer) {
+    dropHeld(realm, realm.buffer);
+    realm.buffer = undefined;
+  }
+  activate(realm);
+}
+
+/** Replaces the last configuration. Sinks that are no longer used are flushed, and left open. */
+export function configure(config: Config = {}): void {
+  const realm = getRealm();
+  const before = outletsOf(realm.settings);
+  applySettings(realm, parseConfig(realm, config));
+  const after = outletsOf(realm.settings);
+  for (const outlet of before) if (!after.has(outlet)) void finish(realm, outlet);
+}
+
+/** Waits for workers' records, then for every sink. It never rejects. */
+export async function flush(): Promise<void> {
+  const realm = getRealm();
+  const flushSinks = (): Promise<unknown> =>
+    Promise.all([realm.upstream?.flush(), ...[...outletsOf(realm.settings)].map((outlet) => finish(realm, outlet))]);
+  const waits = [...realm.watchers].flatMap((watcher) => watcher.flush?.() ?? []);
+  // What is here already does not wait for workers: the caller may be about to freeze or unload.
+  await Promise.all([...waits, flushSinks()]);
+  if (waits.length) await flushSinks();
+}
+
+/** Flushes and closes every sink, and drops what is held. Log calls then do nothing until the next `configure`. */
+export async function shutdown(): Promise<void> {
+  const realm = getRealm();
+  const { settings } = realm;
+  if (realm.watchers.size || realm.upstream) await flush();
+  // A configuration made meanwhile is not ours to end.
+  if (realm.settings === settings) {
+    for (const watcher of [...realm.watchers]) watcher.shutdown?.();
+    while (realm.held.oldest) dropHeld(realm, realm.held.oldest.scope);
+    if (realm.early) realm.dropped.early = 0;
+    realm.early = undefined;
+    applySettings(realm, emptySettings());
+  }
+  await Promise.all([...outletsOf(settings)].map((outlet) => finish(realm, outlet, true)));
+}
+
+export interface Stats {
+  /** Records now held. */
+  readonly held: number;
+  /** Records lost so far, by cause. */
+  readonly dropped: Readonly<Record<DropReason, number>>;
+}
+
+export function stats(): Stats {
+  const { held, dropped } = getRealm();
+  return { held: held.count, dropped: { ...dropped } };
+}

@@ -1,0 +1,119 @@
+// Hands records to filters and sinks, and keeps their faults away from the caller and from each other.
+
+import { watchWrite } from './echo.js';
+import { host } from './host.js';
+import { RANK, rankOf } from './level.js';
+import { isNews, ownRecord } from './notice.js';
+import type { LogRecord } from './record.js';
+import { routeOf } from './route.js';
+import type { Filter } from './sink.js';
+import type { Outlet, Realm, Step } from './state.js';
+
+const MAX_WITHHELD = 10_000;
+const MAX_PENDING = 100_000;
+
+/** Reports a fault of a sink or filter to the other sinks, the first time only. */
+export function reportFault(realm: Realm, culprit: object, message: string, fields: { error?: unknown } = {}): void {
+  if (!isNews(realm, culprit, message)) return;
+  const record = ownRecord(realm, 'sink', message, fields, 'error' in fields ? 'error' : 'warn');
+  const step: Step = { op: 'tell', record, skip: culprit };
+  if (realm.phase) realm.queue.push({ step, from: undefined });
+  else deliver(realm, record, culprit);
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+}
+
+/** A filter that fails lets the record through: losing it would be the greater harm. */
+function applyFilters(
+  realm: Realm,
+  filters: readonly Filter[],
+  record: LogRecord,
+  skip?: object,
+): LogRecord | undefined {
+  for (const filter of filters) {
+    if (filter === skip) continue;
+    const failed = (error: unknown): void => {
+      reportFault(realm, filter, 'A filter failed, so records pass it unfiltered: {error}', { error });
+    };
+    realm.running = filter;
+    try {
+      const verdict: unknown = filter(record);
+      if (!verdict) return undefined;
+      if (isThenable(verdict)) verdict.then(() => failed(new TypeError('a filter cannot be asynchronous')), failed);
+      else if ((verdict as LogRecord).level in RANK) record = verdict as LogRecord;
+    } catch (error) {
+      failed(error);
+    } finally {
+      realm.running = undefined;
+    }
+  }
+  return record;
+}
+
+function sinkFailed(realm: Realm, { sink }: Outlet, error: unknown): void {
+  realm.dropped.sink++;
+  reportFault(realm, sink, 'A sink failed, and stats() counts what it misses from now on: {error}', { error });
+}
+
+function write(realm: Realm, outlet: Outlet, record: LogRecord): void {
+  realm.running = outlet.sink;
+  try {
+    if (outlet.pending.size >= MAX_PENDING) throw new RangeError(`${MAX_PENDING} of its writes have not finished`);
+    const result = outlet.sink.write(record);
+    if (isThenable(result)) {
+      watchWrite(outlet, result, {
+        write: (withheld) => write(realm, outlet, withheld),
+        failed: (error) => sinkFailed(realm, outlet, error),
+        looped(dropped) {
+          realm.dropped.loop += dropped;
+          reportFault(realm, outlet.sink, 'A sink logs from its own asynchronous writes; the loop was cut');
+        },
+      });
+    }
+  } catch (error) {
+    sinkFailed(realm, outlet, error);
+  } finally {
+    realm.running = undefined;
+  }
+}
+
+/** Returns false if the sink does not want the record. */
+function offer(realm: Realm, outlet: Outlet, record: LogRecord, skip?: object): boolean {
+  try {
+    const { level, filters } = outlet.sink;
+    if (level !== undefined && RANK[record.level] < rankOf(level, "a sink's level")) return false;
+    const passed = filters ? applyFilters(realm, filters, record, skip) : record;
+    if (!passed) return false;
+    const { withheld } = outlet;
+    if (!withheld) {
+      write(realm, outlet, passed);
+    } else if (withheld.push(passed) > MAX_WITHHELD || !outlet.pending.size) {
+      // It came while the sink was doing nothing, or with too many others, so it is the app's.
+      outlet.withheld = undefined;
+      for (const each of withheld) write(realm, outlet, each);
+    }
+  } catch (error) {
+    sinkFailed(realm, outlet, error);
+  }
+  return true;
+}
+
+/** `skip` is a sink or filter that must not see the record. */
+export function deliver(realm: Realm, record: LogRecord, skip = record.released ? undefined : realm.skip): void {
+  const { filters, outlets } = routeOf(realm, record.logger);
+  const passed = filters.length ? applyFilters(realm, filters, record, skip) : record;
+  let taken = false;
+  if (passed)
+    for (const outlet of outlets) taken = (outlet.sink !== skip && offer(realm, outlet, passed, skip)) || taken;
+  if (taken || record.logger !== 'hindlog.sink') return;
+  // With no other sink to tell, the fault would go unseen.
+  realm.running = host.console;
+  try {
+    host.console.error('%s', `hindlog: ${record.message}`);
+  } catch {
+    // There is nowhere left to report to.
+  }
+  realm.running = undefined;
+}

@@ -1,0 +1,122 @@
+// From the arguments of a log call to a record.
+
+import { reportFault } from './deliver.js';
+import { createDraft, fillMessage } from './draft.js';
+import type { Level } from './level.js';
+import type { Draft, ErrorInfo } from './record.js';
+import { liveScope } from './scope.js';
+import {
+  type Copier,
+  copyError,
+  copyFields,
+  copyText,
+  copyValue,
+  createCopier,
+  type Target,
+  textOf,
+} from './snapshot.js';
+import type { Context, Realm } from './state.js';
+import { isEarlyFull, submit } from './submit.js';
+import { isError } from './summary.js';
+import { boundFields, routeFor, type Voice } from './voice.js';
+
+/** Roughly what a record's own keys and ids add to its JSON. */
+const OVERHEAD = 150;
+const MAX_NESTING = 2;
+
+/** Runs the part of a log call that touches the caller's data. Nothing it throws reaches the caller. */
+export function guarded(realm: Realm, work: (copier: Copier) => void): void {
+  if (isEarlyFull(realm)) {
+    realm.dropped.early++;
+    return;
+  }
+  const nesting = realm.nesting++;
+  try {
+    if (nesting < MAX_NESTING) return work(createCopier(realm.settings.redactor));
+    realm.dropped.loop++;
+    reportFault(realm, realm, 'Log calls are nested in getters, lazy fields or sinks; the innermost are dropped');
+  } catch {
+    // The stack was nearly full, as it is for a call that logs its overflow.
+    realm.dropped.loop++;
+  } finally {
+    realm.nesting = nesting;
+  }
+}
+
+/** App-wide, context and bound fields, in a new object. */
+export function baseFields(voice: Voice, context: Context | undefined): Target {
+  const app = voice.realm.fields;
+  const bound = boundFields(voice);
+  return app || bound || context?.fields ? { ...app, ...context?.fields, ...bound } : {};
+}
+
+export function send(voice: Voice, context: Context | undefined, record: Draft, size: number): void {
+  const { realm } = voice;
+  if (context?.span) {
+    record.task = context.span.task;
+    record.action = context.span.action;
+  }
+  realm.stamp?.(record);
+  submit(realm, {
+    op: 'log',
+    record,
+    size: size + record.message.length + OVERHEAD,
+    scope: liveScope(context?.scope),
+    within: context?.within,
+    level: context?.level ?? (realm.upstream && routeFor(voice).ownLevel),
+  });
+}
+
+/** Calls lazy fields. If they throw, that is what the record's fields say. */
+export function resolveFields(fields: unknown): unknown {
+  try {
+    return typeof fields === 'function' ? (fields as () => unknown)() : fields;
+  } catch (thrown) {
+    return { lazyFieldsThrew: thrown };
+  }
+}
+
+/** The `error` among a caller's fields, if it can be read. */
+function errorIn(fields: unknown): unknown {
+  try {
+    return (fields as { error?: unknown } | null | undefined)?.error ?? undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function emit(voice: Voice, context: Context | undefined, level: Level, first: unknown, second: unknown): void {
+  const { realm } = voice;
+  guarded(realm, (copier) => {
+    let fields = resolveFields(second);
+    let thrown: unknown;
+    let except: string | undefined;
+    if (typeof first !== 'string' && isError(first)) {
+      thrown = first;
+    } else if (typeof fields === 'object' && !isError(fields)) {
+      thrown = errorIn(fields);
+      if (thrown !== undefined) except = 'error';
+    } else if (fields !== undefined) {
+      // A second argument that is no set of fields is what a `catch` caught.
+      thrown = fields;
+      fields = undefined;
+    }
+
+    // The error has an allowance of its own, so that large fields cannot crowd it out.
+    const error: ErrorInfo | undefined = thrown === undefined ? undefined : copyError(thrown, copier);
+    const errorSize = copier.size;
+    copier.size = 0;
+    const copied = copyFields(fields, baseFields(voice, context), copier, except);
+    const isTemplate = typeof first === 'string';
+    const message = isTemplate
+      ? first
+      : error && thrown === first
+        ? error.message || error.name
+        : textOf(copyValue(first, createCopier(copier.redactor)));
+
+    const record = createDraft(realm, level, voice.name, copyText(message, copier.redactor), copied);
+    if (error) record.error = error;
+    if (isTemplate) fillMessage(realm, record);
+    send(voice, context, record, errorSize + copier.size);
+  });
+}

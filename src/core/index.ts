@@ -1,0 +1,13 @@
+export { configure, flush, shutdown, stats, type Stats } from './configure.js';
+export { consoleSink, type ConsoleSinkOptions, type Formatter } from './console-sink.js';
+export { bind, type ContextOptions, withContext } from './context.js';
+export type { Level, LevelInput } from './level.js';
+export { logCall, type LogCallOptions } from './log-call.js';
+export { type Action, getLogger, type Logger, type LogMethod, TrackingLogger } from './logger.js';
+export { memoryRing, type MemoryRingOptions } from './memory-ring.js';
+export type { CallSite, ErrorInfo, Fields, Json, JsonObject, LogRecord, Note } from './record.js';
+export type { RedactOptions } from './redact.js';
+export type { TrackingOptions } from './scope.js';
+export type { Config, LoggerConfig } from './settings.js';
+export type { Filter, ReadOptions, Ring, Sink, SinkOptions } from './sink.js';
+export type { ActionOptions } from './span.js';

@@ -1,0 +1,50 @@
+import { host } from './host.js';
+import { randomHex } from './id.js';
+import { createRedactor } from './redact.js';
+import type { Realm, Settings } from './state.js';
+
+let found: Realm | undefined;
+
+export function emptySettings(): Settings {
+  return { levels: new Map(), loggers: new Map(), tracking: undefined, redactor: createRedactor(), fields: undefined };
+}
+
+function shared<T>(key: string, create: () => T): T {
+  return ((globalThis as unknown as Record<symbol, T>)[Symbol.for(key)] ??= create());
+}
+
+function createRealm(): Realm {
+  const id = randomHex(16);
+  const workerName = host.WorkerGlobalScope && ((typeof host.name === 'string' && host.name) || 'worker');
+  return {
+    source: `${(workerName as string | undefined) ?? (host.document ? 'page' : 'process')}-${id}`,
+    session: host.document ? id : undefined,
+    seq: 0,
+    tick: 0,
+    settings: emptySettings(),
+    levels: new Map(),
+    overrides: new Map(),
+    fields: undefined,
+    routes: new Map(),
+    outlets: new WeakMap(),
+    cell: shared('hindlog.context', () => ({ current: undefined })),
+    buffer: undefined,
+    tasks: new Map(),
+    held: { oldest: undefined, newest: undefined, count: 0, size: 0, limit: 10_000 },
+    early: { steps: [], records: 0 },
+    queue: [],
+    phase: 0,
+    running: undefined,
+    skip: undefined,
+    nesting: 0,
+    dropped: { early: 0, held: 0, sink: 0, loop: 0, transport: 0, malformed: 0 },
+    reported: new WeakMap(),
+    watchers: new Set(),
+    errors: { bubbling: [] },
+  };
+}
+
+/** The state of this page, worker or process, shared by every copy of the package in it. Made on first use. */
+export function getRealm(): Realm {
+  return (found ??= shared('hindlog.realm.1', createRealm));
+}

@@ -1,0 +1,75 @@
+import type { Level } from './level.js';
+
+export type Json = null | boolean | number | string | readonly Json[] | JsonObject;
+
+export interface JsonObject {
+  readonly [key: string]: Json;
+}
+
+/** What callers hand in. Any object will do: it is copied at the call. */
+export type Fields = object;
+
+/** A thrown value as JSON. An error's own properties stand beside the named ones. */
+export interface ErrorInfo {
+  readonly name: string;
+  readonly message: string;
+  readonly stack?: string;
+  readonly cause?: Json;
+  /** The children of an AggregateError. */
+  readonly errors?: Json;
+  readonly [property: string]: Json | undefined;
+}
+
+/** Something an action noted on its way. */
+export interface Note {
+  /** Milliseconds since the action began. */
+  readonly elapsed: number;
+  readonly message: string;
+  readonly fields: JsonObject;
+}
+
+export interface CallSite {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  readonly function?: string;
+}
+
+/** Plain JSON, the same in memory, in the ring, on the wire and in an export. */
+export interface LogRecord {
+  /** Wall clock, in milliseconds since the epoch. */
+  readonly time: number;
+  readonly level: Level;
+  /** A dotted name; '' is the root. */
+  readonly logger: string;
+  /** With placeholders filled in. For an action, its type. */
+  readonly message: string;
+  /** The message as written, when it had placeholders. */
+  readonly template?: string;
+  readonly fields: JsonObject;
+  readonly error?: ErrorInfo;
+  /** Unique to one load of one page or worker. Starts with its name. */
+  readonly source: string;
+  /** Call order within the source. `source` and `seq` together identify a record. */
+  readonly seq: number;
+  /** The page load the record belongs to, shared by that page's workers. */
+  readonly session?: string;
+  /** A W3C trace id. */
+  readonly task?: string;
+  /** A W3C span id. */
+  readonly action?: string;
+  /** The enclosing action, on an action's own records. */
+  readonly parent?: string;
+  readonly status?: 'started' | 'succeeded' | 'failed';
+  /** Milliseconds on the monotonic clock, on an action's last record. */
+  readonly duration?: number;
+  /** What the action noted, on its last record. */
+  readonly notes?: readonly Note[];
+  /** Where the call was made, when call sites are being recorded. */
+  readonly site?: CallSite;
+  /** The record was held, then let out by a failure. */
+  readonly released?: true;
+}
+
+/** A record that nobody has been handed yet. */
+export type Draft = { -readonly [Key in keyof LogRecord]: LogRecord[Key] };

@@ -1,0 +1,91 @@
+import { check, checkKeys, checkList } from './check.js';
+
+export interface RedactOptions {
+  /** More secret keys. A key is secret if it ends with one of these, whatever the letter case and separators. */
+  keys?: readonly string[];
+  /** More secrets to find in text. Each match is replaced; a function returns the cleaned text. */
+  patterns?: readonly (RegExp | ((text: string) => string))[];
+}
+
+export interface Redactor {
+  isSecret(key: string): boolean;
+  clean(text: string): string;
+}
+
+export const REDACTED = '[redacted]';
+
+const SECRET_KEY =
+  /(pass(word|wd|phrase)(s|hash|confirm|confirmation|\d)?|pwd|token|jwt|(secret|cookie|credential|(api|access|secret|private)key)s?|authorization|^auth)(value|header)?$/;
+
+// Every scan below either consumes what it read or stops at a character that its start needs, so time is linear.
+const SUSPECT = /[=:]|bearer|eyJ/i;
+const TOKENS = /(\bbearer\s+)(?!(?:of|tokens?|auth[a-z]*)(?![\w.-]))[\w.~+/=-]+|(?<![a-z\d_-])eyJ[\w-]{4,}\.[\w.-]+/gi;
+const URL_USER = /:\/\/[^\s/?#"]+@/g;
+const KEY = /(?<![\w-])([\w-]+)\]?(\\?["'])? ?(=|:(?: |(?<=["']:))) ?/g;
+// A value that is one placeholder is left for the template to fill in.
+const VALUE = /(\\")(?:[^\\]|\\[^"])+|(["'])(?:\\.|(?!\2)[^\\])+|(?!\{[\w$.-]+\})(?:(?:bearer|basic) )?[^\s&"'\\]+/iy;
+const HEADER_VALUE = /(?!\{[\w$.-]+\})[^\r\n"'][^\r\n]*/y;
+const HEADER = /cookie|authorization/i;
+const URL_SECRET = /^(key|code|sig|.*signature)$/i;
+
+const normalise = (key: string): string => key.toLowerCase().replace(/[^\p{L}\d]/gu, '');
+
+function hideValues(text: string, isSecret: (key: string) => boolean): string {
+  let clean = '';
+  let copied = 0;
+  KEY.lastIndex = 0;
+  for (let match; (match = KEY.exec(text));) {
+    const key = match[1]!;
+    const inUrl = match[3] === '=' && /[?&#]/.test(text.charAt(match.index - 1));
+    if (!isSecret(key) && !(inUrl && URL_SECRET.test(key))) continue;
+    const start = (VALUE.lastIndex = HEADER_VALUE.lastIndex = KEY.lastIndex);
+    const isHeader = match[3] !== '=' && !match[2] && HEADER.test(key);
+    const value = (isHeader && HEADER_VALUE.exec(text)) || VALUE.exec(text);
+    if (!value) continue;
+    clean += text.slice(copied, start) + (value[1] ?? value[2] ?? '') + REDACTED;
+    copied = KEY.lastIndex = start + value[0].length;
+  }
+  return clean + text.slice(copied);
+}
+
+export function createRedactor(options: boolean | RedactOptions = true): Redactor {
+  if (options === false) return { isSecret: () => false, clean: (text) => text };
+  if (options === true) options = {};
+  checkKeys(options, 'redact', ['keys', 'patterns']);
+  const keys = checkList(options.keys, 'redact.keys', (key, path) => {
+    check(typeof key === 'string' && normalise(key), path, key, 'the name of a field');
+  }).map(normalise);
+  const patterns = checkList(options.patterns, 'redact.patterns', (pattern, path) => {
+    check(typeof pattern === 'function' || pattern instanceof RegExp, path, pattern, 'a RegExp or a function');
+  }).map((pattern) => {
+    if (typeof pattern === 'function') return pattern;
+    const everywhere = new RegExp(pattern, pattern.flags.replace(/[gy]/g, '') + 'g');
+    return (text: string) => text.replace(everywhere, (match) => match && REDACTED);
+  });
+
+  const verdicts = new Map<string, boolean>();
+  function isSecret(key: string): boolean {
+    let secret = verdicts.get(key);
+    if (secret === undefined) {
+      const plain = normalise(key);
+      secret = SECRET_KEY.test(plain) || keys.some((ending) => plain.endsWith(ending));
+      if (verdicts.size >= 2000) verdicts.clear();
+      if (key.length < 100) verdicts.set(key, secret);
+    }
+    return secret;
+  }
+
+  function clean(text: string): string {
+    if (SUSPECT.test(text)) {
+      text = hideValues(text.replace(URL_USER, `://${REDACTED}@`).replace(TOKENS, `$1${REDACTED}`), isSecret);
+    }
+    try {
+      for (const pattern of patterns) text = String(pattern(text));
+    } catch {
+      return '[redacted: a pattern threw]';
+    }
+    return text;
+  }
+
+  return { isSecret, clean };
+}

@@ -1,0 +1,219 @@
+import type { ErrorInfo, Json, JsonObject } from './record.js';
+import { REDACTED, type Redactor } from './redact.js';
+import { isError, summarise, tagOf } from './summary.js';
+
+const MAX_DEPTH = 8;
+/** Errors may lie deeper than other objects, so that a chain of causes is kept whole. */
+const MAX_ERROR_DEPTH = 32;
+const MAX_WIDTH = 100;
+const MAX_KEY = 200;
+export const MAX_TEXT = 10_000;
+/** Roughly the length of the copy as JSON. */
+export const MAX_SIZE = 50_000;
+
+/** The state of one copy. */
+export interface Copier {
+  readonly redactor: Redactor;
+  /** How much of MAX_SIZE is spent. */
+  size: number;
+  /** The objects now being copied, outermost first. Meeting one of them again is a cycle. */
+  readonly path: object[];
+}
+
+export type Target = Record<string, Json>;
+type Source = Record<string | number, unknown>;
+
+export function createCopier(redactor: Redactor): Copier {
+  return { redactor, size: 0, path: [] };
+}
+
+/** Redacts text and cuts it to `max`, mark included, so that copying a copy changes nothing. */
+export function copyText(text: string, redactor: Redactor, max = MAX_TEXT): string {
+  // Looking a little past the cut finds a secret that straddles it.
+  const seen = text.length > max ? text.slice(0, max + 500) : text;
+  const clean = redactor.clean(seen);
+  if (clean.length <= max && seen === text) return clean;
+  const kept = clean.slice(0, max - 40).replace(/[\ud800-\udbff]$/, '');
+  const cut = text.length - seen.length + clean.length - kept.length;
+  // A slice would keep the whole of the caller's string alive.
+  return JSON.parse(JSON.stringify(`${kept}…[cut: ${cut} more characters]`)) as string;
+}
+
+/** A JSON-safe, bounded, redacted copy of anything. */
+export function copyValue(value: unknown, copier: Copier): Json {
+  copier.size += 8;
+  switch (typeof value) {
+    case 'string': {
+      const text = copyText(value, copier.redactor);
+      copier.size += text.length;
+      return text;
+    }
+    case 'number':
+      // Adding 0 turns -0, which JSON lacks, into 0.
+      return Number.isFinite(value) ? value + 0 : String(value);
+    case 'boolean':
+      return value;
+    case 'object':
+      return value && copyObject(value, copier);
+    case 'undefined':
+      return '[undefined]';
+    case 'function':
+      return copyValue(`[Function ${textAt(value, 'name') || 'anonymous'}]`, copier);
+    default:
+      return copyValue(String(value) + (typeof value === 'bigint' ? 'n' : ''), copier);
+  }
+}
+
+function textAt(value: unknown, key: string): string {
+  try {
+    const text = (value as Source)[key];
+    return typeof text === 'string' ? text : '';
+  } catch {
+    return '';
+  }
+}
+
+function unreadable(thrown: unknown, copier: Copier): Json {
+  return copyValue(`[unreadable: ${textAt(thrown, 'message') || 'it threw'}]`, copier);
+}
+
+function copyProperty(source: object, key: string | number, copier: Copier): Json {
+  try {
+    return copyValue((source as Source)[key], copier);
+  } catch (thrown) {
+    return unreadable(thrown, copier);
+  }
+}
+
+function copyObject(value: object, copier: Copier): Json {
+  const { path } = copier;
+  if (path.includes(value)) return '[circular]';
+  path.push(value);
+  try {
+    return copyContents(value, copier, path.length > MAX_DEPTH);
+  } catch (thrown) {
+    return unreadable(thrown, copier);
+  } finally {
+    path.pop();
+  }
+}
+
+function copyContents(value: object, copier: Copier, tooDeep: boolean): Json {
+  let tag = '';
+  if (Object.getPrototypeOf(value) !== Object.prototype && !Array.isArray(value)) {
+    if (isError(value) && copier.path.length <= MAX_ERROR_DEPTH) return copyErrorContents(value, copier);
+    tag = tagOf(value);
+    const summary = summarise(value, tag);
+    if (summary !== undefined) return copyValue(summary, copier);
+  }
+  if (tooDeep && !isPartOfError(value, copier)) return '[cut: too deep]';
+  if (typeof (value as Source).toJSON === 'function') {
+    const json = (value as { toJSON(): unknown }).toJSON();
+    if (json !== value) return copyValue(json, copier);
+  }
+  if (Array.isArray(value)) return copyItems(value, value.length, copier);
+  if (/^(Map|Set|Headers|FormData)$/.test(tag)) {
+    const items: unknown[] = [];
+    for (const item of value as Iterable<unknown>) if (items.push(item) > MAX_WIDTH) break;
+    return copyItems(items, (value as { size?: number }).size ?? items.length, copier);
+  }
+  if (/^(Number|Boolean|BigInt)$/.test(tag)) return copyValue(value.valueOf(), copier);
+  return copyProperties(value, {}, copier);
+}
+
+/** True for an AggregateError's list, and for an error that was copied before and is a plain object now. */
+function isPartOfError(value: object, { path }: Copier): boolean {
+  if (path.length > MAX_ERROR_DEPTH) return false;
+  return (path.at(-2) as Source).errors === value || (Object.hasOwn(value, 'name') && Object.hasOwn(value, 'message'));
+}
+
+/** Where a list of `count` entries is cut, leaving room for the mark. */
+function widthFor(count: number): number {
+  return count > MAX_WIDTH ? MAX_WIDTH - 1 : count;
+}
+
+function copyItems(items: unknown[], count: number, copier: Copier): Json[] {
+  // An entry of a Map or of a list of headers: the first item is the key of the second.
+  if (count === 2 && typeof items[0] === 'string' && isInList(copier) && copier.redactor.isSecret(items[0])) {
+    return [copyValue(items[0], copier), REDACTED];
+  }
+  const copy: Json[] = [];
+  const width = widthFor(count);
+  while (copy.length < width && copier.size < MAX_SIZE) copy.push(copyProperty(items, copy.length, copier));
+  if (copy.length < count) copy.push(`[cut: ${count - copy.length} more items]`);
+  return copy;
+}
+
+function isInList({ path }: Copier): boolean {
+  return Symbol.iterator in (path.at(-2) ?? {});
+}
+
+function copyProperties(source: object, target: Target, copier: Copier, keys = Object.keys(source)): Target {
+  const { redactor } = copier;
+  const width = widthFor(keys.length);
+  let index = 0;
+  for (; index < width && copier.size < MAX_SIZE; index++) {
+    const key = keys[index]!;
+    const name = copyText(key, redactor, MAX_KEY);
+    copier.size += name.length + 4;
+    const value = redactor.isSecret(key) ? REDACTED : copyProperty(source, key, copier);
+    if (name === '__proto__') {
+      Object.defineProperty(target, name, { value, enumerable: true, writable: true, configurable: true });
+    } else {
+      target[name] = value;
+    }
+  }
+  if (index < keys.length) target['…'] = `[cut: ${keys.length - index} more keys]`;
+  return target;
+}
+
+function copyErrorContents(error: Error, copier: Copier): Target {
+  const info: Target = {
+    name: copyValue(textAt(error, 'name') || 'Error', copier),
+    message: copyValue(textAt(error, 'message'), copier),
+  };
+  const stack = textAt(error, 'stack');
+  // Stacks give way first, so that the last cause of a long chain, often the one that matters, still has room.
+  const room = copier.size < MAX_SIZE / 2 ? MAX_TEXT : 500;
+  if (stack) info.stack = copyValue(copyText(stack, copier.redactor, room), copier);
+  const unlisted = ['code', 'cause', 'errors', 'error', 'suppressed'].filter((key) => key in error);
+  const keys = [...new Set([...unlisted, ...Object.keys(error)])].filter((key) => !Object.hasOwn(info, key));
+  return copyProperties(error, info, copier, keys);
+}
+
+/** Copies a caller's fields onto `target`, but for `except`. Whatever is no plain set of fields goes under `value`. */
+export function copyFields(fields: unknown, target: Target, copier: Copier, except?: string): JsonObject {
+  if (fields === undefined || fields === null) return target;
+  try {
+    if (Object.getPrototypeOf(fields) !== Object.prototype) {
+      const copy = copyValue(fields, copier);
+      if (typeof copy !== 'object' || Array.isArray(copy)) return Object.assign(target, { value: copy });
+      const merged: Target = { ...target, ...(copy as JsonObject) };
+      if (except) delete merged[except];
+      return merged;
+    }
+    copier.path.push(fields);
+    const keys = Object.keys(fields);
+    copyProperties(fields, target, copier, except ? keys.filter((key) => key !== except) : keys);
+  } catch (thrown) {
+    target.value = unreadable(thrown, copier);
+  }
+  copier.path.length = 0;
+  return target;
+}
+
+/** Anything that was thrown, as an ErrorInfo. */
+export function copyError(thrown: unknown, copier: Copier): ErrorInfo {
+  const value = copyValue(thrown, copier);
+  const like = value as Partial<ErrorInfo> | null;
+  if (typeof like?.name === 'string' && typeof like.message === 'string') return like as ErrorInfo;
+  const message = typeof like?.message === 'string' ? like.message : copyText(textOf(value), copier.redactor);
+  return { name: 'NonError', message, value };
+}
+
+/** A copied value as it reads in a message. */
+export function textOf(value: Json): string {
+  if (typeof value !== 'object' || value === null) return String(value);
+  const { name, message, stack } = value as Partial<ErrorInfo>;
+  return stack && name && message !== undefined ? `${name}: ${message}` : JSON.stringify(value);
+}

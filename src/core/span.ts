@@ -1,0 +1,184 @@
+// The life of one action: its ids, its scope and its records.
+
+import { checkDuration, checkFlag, checkKeys } from './check.js';
+import { createDraft } from './draft.js';
+import { baseFields, guarded, resolveFields, send } from './emit.js';
+import { host, later } from './host.js';
+import { randomHex } from './id.js';
+import { type Level, type LevelInput, levelOf, RANK } from './level.js';
+import type { Draft, Fields, JsonObject, Note } from './record.js';
+import { enterTask, joinTask, liveScope, shareTask } from './scope.js';
+import { copyError, copyFields, copyText, copyValue, createCopier, MAX_SIZE, textOf } from './snapshot.js';
+import type { Context, Scope, SpanIds } from './state.js';
+import { leaveScope, report } from './submit.js';
+import { fillTemplate } from './template.js';
+import { formatToken } from './token.js';
+import { failContext } from './track.js';
+import { addFields, contextFor, isWanted, type Voice, withOwnContext } from './voice.js';
+
+export interface ActionOptions {
+  /** The level of the `started` and `succeeded` records. Default: 'info'. */
+  level?: LevelInput;
+  /** Milliseconds after which the action releases its task's held records, as a failure would. */
+  slow?: number;
+  /** Begin a task of its own, even inside another. */
+  newTask?: boolean;
+  /** Write one record, at the end, with the inputs, results and notes. */
+  wide?: boolean;
+}
+
+const MAX_NOTES = 100;
+
+export function checkActionOptions({ level, slow, newTask = false, wide = false }: ActionOptions, path: string): void {
+  if (level !== undefined) levelOf(level, `${path}.level`);
+  if (slow !== undefined) checkDuration(slow, `${path}.slow`);
+  checkFlag(newTask, `${path}.newTask`);
+  checkFlag(wide, `${path}.wide`);
+}
+
+export const ACTION_OPTIONS = ['level', 'slow', 'newTask', 'wide'];
+
+export class Span {
+  readonly voice: Voice;
+  readonly context: Context & { span: SpanIds };
+  readonly #type: unknown;
+  readonly #parent: string | undefined;
+  readonly #level: Level = 'info';
+  readonly #slow: number = Infinity;
+  readonly #began = host.performance.now();
+  /** The scope of the task, if this action entered it. */
+  readonly #entered: Scope | undefined;
+  readonly #cancelSlow: (() => void) | undefined;
+  #results: JsonObject | undefined;
+  #notes: Note[] | undefined;
+  #notesSize = 0;
+  #notesCut = 0;
+  #ended = false;
+
+  /** `from` is the action to continue, or null to begin a new task. */
+  constructor(voice: Voice, type: string, fields: Fields | undefined, options?: ActionOptions, from?: SpanIds | null) {
+    if (options !== undefined) {
+      checkKeys(options, 'action', ACTION_OPTIONS);
+      checkActionOptions(options, 'action');
+      this.#level = levelOf(options.level ?? 'info', 'level');
+      this.#slow = options.slow ?? Infinity;
+      if (options.newTask) from = null;
+    }
+    const { realm } = voice;
+    const around = contextFor(voice);
+    const parent = from === undefined ? around?.span : from;
+    const span = { task: parent?.task ?? randomHex(32), action: randomHex(16) };
+    let scope = liveScope(around?.scope);
+    if (!parent) scope = this.#entered = enterTask(realm, span.task, scope);
+    else if (!taskScope(scope, span.task) && !taskScope(around?.within, span.task))
+      scope = this.#entered = joinTask(realm, span.task, scope);
+
+    this.context = { scope, within: around?.within, span, fields: around?.fields, level: around?.level };
+    this.voice = withOwnContext(voice, this.context, true);
+    this.#type = type;
+    this.#parent = parent?.action;
+    if (options?.wide) this.addResult(fields);
+    else this.#write('started', this.#level, fields);
+    if (this.#slow < 2 ** 31) this.#cancelSlow = later(() => this.#overdue(), this.#slow);
+  }
+
+  token(): string {
+    const { span, scope, within } = this.context;
+    const task = taskScope(scope, span.task) ?? taskScope(within, span.task);
+    if (task) shareTask(this.voice.realm, task);
+    return formatToken(span);
+  }
+
+  addResult(fields: Fields | undefined): void {
+    if (fields === undefined || this.#ended) return;
+    guarded(this.voice.realm, () => {
+      this.#results = addFields(this.voice.realm, this.#results, resolveFields(fields) as Fields);
+    });
+  }
+
+  note(message: string, fields: Fields | undefined): void {
+    if (this.#ended) return;
+    const notes = (this.#notes ??= []);
+    if (notes.length >= MAX_NOTES || this.#notesSize >= MAX_SIZE) {
+      this.#notesCut++;
+      return;
+    }
+    guarded(this.voice.realm, (copier) => {
+      const copied = copyFields(resolveFields(fields), {}, copier);
+      const text = textOf(copyValue(message, copier));
+      const filled = fillTemplate(text, copied);
+      notes.push({
+        elapsed: this.#elapsed(),
+        message: filled === undefined ? text : copyText(filled, copier.redactor),
+        fields: copied,
+      });
+      this.#notesSize += copier.size;
+    });
+  }
+
+  succeed(): void {
+    this.#end(false, undefined);
+  }
+
+  fail(error: unknown): void {
+    this.#end(true, error);
+  }
+
+  #elapsed(): number {
+    return Math.round((host.performance.now() - this.#began) * 1000) / 1000;
+  }
+
+  #overdue(): void {
+    const { realm } = this.voice;
+    failContext(realm, this.context, { task: this.context.span.task });
+    report(realm, 'action', '{type} is still running after {slow} ms', {
+      type: this.#type,
+      slow: this.#slow,
+      ...this.context.span,
+    });
+  }
+
+  #end(failed: boolean, error: unknown): void {
+    if (this.#ended) return;
+    this.#ended = true;
+    this.#cancelSlow?.();
+    const { realm } = this.voice;
+    const duration = this.#elapsed();
+    const slow = duration > this.#slow;
+    if (failed || slow)
+      failContext(realm, this.context, { task: slow || this.#entered ? this.context.span.task : undefined });
+    if (this.#notesCut)
+      this.#notes!.push({ elapsed: duration, message: `[cut: ${this.#notesCut} more notes]`, fields: {} });
+    const level = failed ? 'error' : slow && RANK[this.#level] < RANK.warn ? 'warn' : this.#level;
+    this.#write(failed ? 'failed' : 'succeeded', level, this.#results, { duration, error });
+    if (this.#entered) leaveScope(realm, this.#entered);
+  }
+
+  #write(
+    status: NonNullable<Draft['status']>,
+    level: Level,
+    fields: unknown,
+    end?: { duration: number; error: unknown },
+  ): void {
+    const { voice, context } = this;
+    if (!isWanted(voice, context, RANK[level])) return;
+    guarded(voice.realm, (copier) => {
+      const copied = copyFields(resolveFields(fields), baseFields(voice, context), copier);
+      const errorCopier = createCopier(copier.redactor);
+      const error = status === 'failed' && copyError(end!.error, errorCopier);
+      const record = createDraft(voice.realm, level, voice.name, textOf(copyValue(this.#type, errorCopier)), copied);
+      if (this.#parent) record.parent = this.#parent;
+      record.status = status;
+      if (end) record.duration = end.duration;
+      if (end && this.#notes) record.notes = this.#notes;
+      if (error) record.error = error;
+      send(voice, context, record, copier.size + errorCopier.size + this.#notesSize);
+    });
+  }
+}
+
+/** The open scope of this task, at or around `scope`. */
+function taskScope(scope: Scope | undefined, task: string): Scope | undefined {
+  while (scope && !(scope.task === task && scope.open)) scope = scope.parent;
+  return scope;
+}
