@@ -1,0 +1,1 @@
+export { startAsyncContext } from './async-local-storage.js';

@@ -1,0 +1,11 @@
+import { ALL_ENGINES, engines, findBrowser } from './engines.ts';
+
+/** Fails early if a browser is missing, and says at the end which engines were used. */
+export default function announce() {
+  engines.forEach(findBrowser);
+  return () => {
+    const left = ALL_ENGINES.filter((engine) => !engines.includes(engine));
+    const more = left.length ? ` Left out: ${left.join(', ')} (HINDLOG_ENGINES=${ALL_ENGINES} runs all).` : '';
+    console.log(`Browser tests ran in: ${engines.join(', ')}.${more}`);
+  };
+}

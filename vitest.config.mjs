@@ -1,0 +1,44 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const { exports } = JSON.parse(readFileSync(new URL('package.json', import.meta.url), 'utf8'));
+
+/** Tests import the package by its public names, and get the source. */
+export const alias = Object.entries(exports)
+  .filter(([, entry]) => entry.default)
+  .map(([name, entry]) => ({
+    find: new RegExp(`^hindlog${name.slice(1)}$`),
+    replacement: fileURLToPath(new URL(entry.default.replace(/dist\/(.*)\.js$/, 'src/$1.ts'), import.meta.url)),
+  }));
+
+const slow = { testTimeout: 120_000, hookTimeout: 120_000 };
+
+export default defineConfig({
+  resolve: { alias },
+  test: {
+    maxWorkers: 2,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/browser/**', 'test/package/**'],
+          testTimeout: 30_000,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'browser',
+          include: ['test/browser/**/*.test.ts', 'test/package/**/*.test.ts'],
+          globalSetup: 'test/browser/support/announce.ts',
+          expect: { poll: { timeout: 20_000 } },
+          sequence: { groupOrder: 1 },
+          ...slow,
+        },
+      },
+    ],
+  },
+});
