@@ -1,0 +1,3 @@
+import { runTasks } from './tasks.ts';
+
+onmessage = async ({ data }) => postMessage(await runTasks(data));
