@@ -23,7 +23,7 @@ async function finish(realm: Realm, outlet: Outlet, close = false): Promise<void
   }
 }
 
-export function applySettings(realm: Realm, settings: Settings): void {
+function applySettings(realm: Realm, settings: Settings): void {
   // A level set while modules were loading is meant for the configuration to come.
   realm.levels = new Map([...settings.levels, ...(realm.early ? realm.levels : [])]);
   realm.fields = realm.early && realm.fields ? { ...settings.fields, ...realm.fields } : settings.fields;
@@ -37,13 +37,18 @@ export function applySettings(realm: Realm, settings: Settings): void {
   activate(realm);
 }
 
+/** Applies new settings at once. Resolves when the sinks that they no longer use are flushed. */
+export function replaceSettings(realm: Realm, settings: Settings): Promise<unknown> {
+  const kept = outletsOf(settings);
+  const retired = [...outletsOf(realm.settings)].filter((outlet) => !kept.has(outlet));
+  applySettings(realm, settings);
+  return Promise.all(retired.map((outlet) => finish(realm, outlet)));
+}
+
 /** Replaces the last configuration. Sinks that are no longer used are flushed, and left open. */
 export function configure(config: Config = {}): void {
   const realm = getRealm();
-  const before = outletsOf(realm.settings);
-  applySettings(realm, parseConfig(realm, config));
-  const after = outletsOf(realm.settings);
-  for (const outlet of before) if (!after.has(outlet)) void finish(realm, outlet);
+  void replaceSettings(realm, parseConfig(realm, config));
 }
 
 /** Waits for workers' records, then for every sink. It never rejects. */
@@ -61,12 +66,11 @@ export async function flush(): Promise<void> {
 export async function shutdown(): Promise<void> {
   const realm = getRealm();
   const { settings } = realm;
-  if (realm.watchers.size || realm.upstream) await flush();
+  if ([...realm.watchers].some((watcher) => 'flush' in watcher)) await flush();
   // A configuration made meanwhile is not ours to end.
   if (realm.settings === settings) {
     for (const watcher of [...realm.watchers]) watcher.shutdown?.();
     while (realm.held.oldest) dropHeld(realm, realm.held.oldest.scope);
-    if (realm.early) realm.dropped.early = 0;
     realm.early = undefined;
     applySettings(realm, emptySettings());
   }

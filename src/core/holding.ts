@@ -84,7 +84,7 @@ function log(realm: Realm, step: LogStep): void {
     }
     if (rank >= rules.trigger) fail(realm, { ...step, time: record.time, source: record.source });
   }
-  realm.tap?.(record);
+  realm.tap?.(record, shown);
   if (shown) deliver(realm, record);
 }
 

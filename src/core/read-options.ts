@@ -14,7 +14,9 @@ export function parseReadOptions(options: ReadOptions): {
   return { reverse: checkFlag(reverse, 'read.reverse'), limit, after };
 }
 
-export function isSameRecord(a: LogRecord, b: NonNullable<ReadOptions['after']>): boolean {
+type Identity = NonNullable<ReadOptions['after']>;
+
+export function isSameRecord(a: Identity, b: Identity): boolean {
   return a.seq === b.seq && a.source === b.source;
 }
 

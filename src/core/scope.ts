@@ -42,7 +42,7 @@ export function openScope(
 ): Scope {
   // Work that starts its own successor would otherwise grow an endless chain of ended scopes.
   for (let scope = parent; scope; scope = scope.parent) {
-    while (scope.parent && !scope.parent.open && (scope.parent.closed || realm.upstream)) {
+    while (scope.parent && !scope.parent.open && (scope.parent.closed || realm.early)) {
       scope.parent = scope.parent.parent;
     }
   }

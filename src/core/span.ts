@@ -9,7 +9,7 @@ import { type Level, type LevelInput, levelOf, RANK } from './level.js';
 import type { Draft, Fields, JsonObject, Note } from './record.js';
 import { enterTask, joinTask, liveScope, shareTask } from './scope.js';
 import { copyError, copyFields, copyText, copyValue, createCopier, MAX_SIZE, textOf } from './snapshot.js';
-import type { Context, Scope, SpanIds } from './state.js';
+import type { Context, Realm, Scope, SpanIds } from './state.js';
 import { leaveScope, report } from './submit.js';
 import { fillTemplate } from './template.js';
 import { formatToken } from './token.js';
@@ -83,10 +83,7 @@ export class Span {
   }
 
   token(): string {
-    const { span, scope, within } = this.context;
-    const task = taskScope(scope, span.task) ?? taskScope(within, span.task);
-    if (task) shareTask(this.voice.realm, task);
-    return formatToken(span);
+    return tokenOf(this.voice.realm, this.context, this.context.span);
   }
 
   addResult(fields: Fields | undefined): void {
@@ -181,4 +178,11 @@ export class Span {
 function taskScope(scope: Scope | undefined, task: string): Scope | undefined {
   while (scope && !(scope.task === task && scope.open)) scope = scope.parent;
   return scope;
+}
+
+/** The token of an action in this context. From now on its task's scope can be found by the task's id. */
+export function tokenOf(realm: Realm, { scope, within }: Context, span: SpanIds): string {
+  const task = taskScope(scope, span.task) ?? taskScope(within, span.task);
+  if (task) shareTask(realm, task);
+  return formatToken(span);
 }

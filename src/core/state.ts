@@ -215,7 +215,7 @@ export interface Realm {
   /** Keeps an ended task's records while more of it may be on the way from a worker. Calls `drop` afterwards. */
   linger?: ((drop: () => void) => void) | undefined;
   /** Sees each record before any sink, and is called without one when the held records change otherwise. */
-  tap?: ((record?: LogRecord) => void) | undefined;
+  tap?: ((record?: LogRecord, shown?: boolean) => void) | undefined;
   /** Adds to a record during the log call. */
   stamp?: ((record: Draft) => void) | undefined;
   /** The last error event that was recorded, and those expected to bubble up from workers that recorded them. */

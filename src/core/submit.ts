@@ -18,8 +18,12 @@ export function isEarlyFull({ early }: Realm): boolean {
 }
 
 function forward(realm: Realm, step: Step): void {
+  if (step.op === 'end' && step.scope.open) return;
   realm.upstream!.send(step);
-  if (step.op === 'end') forgetTask(realm, step.scope);
+  if (step.op === 'end') {
+    step.scope.closed = true;
+    forgetTask(realm, step.scope);
+  }
   if (step.op === 'tell') applyStep(realm, step);
   // Sinks configured on this side still see what is shown.
   if (step.op === 'log' && realm.settings.loggers.size) {

@@ -1,6 +1,7 @@
 // Records what nobody caught. Pages and workers share it, so it knows their events only by shape.
 
 import { emit } from './emit.js';
+import { listen, together } from './listen.js';
 import type { Realm } from './state.js';
 import { isError } from './summary.js';
 import { failContext } from './track.js';
@@ -14,11 +15,6 @@ export interface ErrorEventLike {
   readonly filename?: string;
   readonly lineno?: number;
   readonly colno?: number;
-}
-
-interface ErrorTarget {
-  addEventListener?(type: string, listener: (event: ErrorEventLike) => void): void;
-  removeEventListener?(type: string, listener: (event: ErrorEventLike) => void): void;
 }
 
 const EXTENSION = /^(chrome|moz|safari(-web)?|ms-browser)-extension:|^webkit-masked-url:/;
@@ -67,7 +63,6 @@ export function recordRejection(realm: Realm, reason: unknown): void {
 
 /** Listens on this realm's global object, and returns the undo. The app's own handlers are not disturbed. */
 export function captureUncaught(realm: Realm): () => void {
-  const target = globalThis as ErrorTarget;
   const { errors } = realm;
   function listener(event: ErrorEventLike): void {
     if (errors.last === event) return;
@@ -78,7 +73,5 @@ export function captureUncaught(realm: Realm): () => void {
     if (bubbled >= 0) errors.bubbling.splice(bubbled, 1);
     else if (event.message !== undefined) recordErrorEvent(realm, event);
   }
-  const types = ['error', 'unhandledrejection'];
-  for (const type of types) target.addEventListener?.(type, listener);
-  return () => types.forEach((type) => target.removeEventListener?.(type, listener));
+  return together(listen(globalThis, 'error', listener), listen(globalThis, 'unhandledrejection', listener));
 }

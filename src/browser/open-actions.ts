@@ -1,0 +1,32 @@
+import type { LogRecord } from '../core/record.js';
+import type { OpenAction } from './session-entry.js';
+
+/** Actions that never end must not pile up. The newest are the likeliest to blame. */
+const MAX_OPEN = 50;
+const MAX_INPUTS = 500;
+
+/** Follows the actions of the page and its workers by their records. */
+export interface OpenActions {
+  see(record: LogRecord): void;
+  list(): OpenAction[];
+}
+
+export function createOpenActions(): OpenActions {
+  const open = new Map<string, LogRecord>();
+  return {
+    see(record) {
+      if (record.status !== 'started') open.delete(record.action!);
+      else if (open.set(record.action!, record).size > MAX_OPEN) open.delete(open.keys().next().value!);
+    },
+    list: () =>
+      [...open.values()].map(({ message, logger, source, time, task, action, fields }) => ({
+        type: message,
+        logger,
+        source,
+        time,
+        task: task!,
+        action: action!,
+        ...(JSON.stringify(fields).length <= MAX_INPUTS && { fields }),
+      })),
+  };
+}

@@ -1,0 +1,104 @@
+// The flight recorder: while the page is visible, storage knows what it is doing and what it holds.
+
+import { randomHex } from '../core/id.js';
+import { listen, together } from '../core/listen.js';
+import type { Realm, Watcher } from '../core/state.js';
+import { report } from '../core/submit.js';
+import { outcomeOf } from '../idb/database.js';
+import { isPageHidden } from '../idb/page-end.js';
+import type { RingParts } from '../idb/ring-buffer.js';
+import { reportCrashes } from './crash-report.js';
+import { createHeldArea } from './held-area.js';
+import type { OpenActions } from './open-actions.js';
+import { markLeft, showPresence } from './presence.js';
+import { deleteEntry, type SessionEntry } from './session-entry.js';
+
+export interface Recorder {
+  /** The held records or the open actions have changed. */
+  changed(): void;
+  stop(): void;
+}
+
+export function startRecorder(realm: Realm, { name, database, writer }: RingParts, actions: OpenActions): Recorder {
+  const prefix = `${name}:`;
+  const id = prefix + randomHex(16);
+  const area = createHeldArea(realm, id);
+  /** Set while the page is visible. */
+  let endPresence: (() => void) | undefined;
+  let connection: IDBDatabase | undefined;
+  let stopped = false;
+  let turn = 0;
+
+  const rider = {
+    waiting: false,
+    write(transaction: IDBTransaction): void {
+      const store = transaction.objectStore('sessions');
+      const written = ++turn;
+      if (connection !== transaction.db) area.forget();
+      connection = transaction.db;
+      rider.waiting = false;
+      if (endPresence) {
+        const entry: SessionEntry = {
+          session: realm.session!,
+          source: realm.source,
+          time: Date.now(),
+          fields: realm.fields ?? {},
+          actions: actions.list(),
+          ...area.write(store),
+        };
+        store.put(entry, id);
+      } else {
+        deleteEntry(store, id);
+        area.forget();
+      }
+      outcomeOf(transaction).then(
+        () => written === turn && !endPresence && !rider.waiting && markLeft(id, false),
+        () => {
+          area.forget();
+          rider.waiting = true;
+        },
+      );
+    },
+  };
+
+  function setVisible(visible: boolean): void {
+    if (visible === !!endPresence) return;
+    markLeft(id, !visible);
+    endPresence?.();
+    endPresence = visible ? showPresence(id) : undefined;
+    rider.waiting = true;
+    writer.commit(true);
+  }
+
+  const follow = (): void => setVisible(!isPageHidden());
+  const stopListening = together(
+    listen(document, 'visibilitychange', follow),
+    listen(globalThis, 'pageshow', follow),
+    listen(globalThis, 'pagehide', () => setVisible(false)),
+  );
+  writer.rider = rider;
+  follow();
+
+  // A flush waits for the check, so that `await flush()` after `start()` finds the report in the ring.
+  const watcher: Watcher = { flush: () => checking };
+  const checking: Promise<void> = reportCrashes(realm, database, { own: id, prefix, active: () => !stopped })
+    .catch((error: unknown) => {
+      // A database that cannot be opened has been reported by the ring.
+      if (database.current) report(realm, 'ring', 'The check for crashes failed: {error}', { error });
+    })
+    .finally(() => realm.watchers.delete(watcher));
+  realm.watchers.add(watcher);
+
+  return {
+    changed() {
+      if (!endPresence) return;
+      rider.waiting = true;
+      writer.schedule();
+    },
+    stop() {
+      stopped = true;
+      stopListening();
+      setVisible(false);
+    },
+  };
+}

@@ -1,0 +1,103 @@
+import { checkFlag, checkKeys, checkList } from '../core/check.js';
+import { replaceSettings } from '../core/configure.js';
+import { consoleSink, type ConsoleSinkOptions } from '../core/console-sink.js';
+import { together } from '../core/listen.js';
+import { getRealm } from '../core/realm.js';
+import { type Config, CONFIG_KEYS, parseConfig } from '../core/settings.js';
+import { checkSink } from '../core/sink-options.js';
+import type { Realm, Settings, Watcher } from '../core/state.js';
+import { captureUncaught } from '../core/uncaught.js';
+import { parseRingOptions, type RingBufferOptions } from '../idb/options.js';
+import { createRing, type RingBuffer, type RingParts } from '../idb/ring-buffer.js';
+import { createOpenActions } from './open-actions.js';
+import { startRecorder } from './recorder.js';
+
+export interface StartOptions extends Config {
+  /** Print records. Default: true. */
+  console?: boolean | ConsoleSinkOptions;
+  /** Keep records in IndexedDB. Default: true. */
+  ring?: boolean | RingBufferOptions;
+  /** Record uncaught errors and unhandled rejections. Default: true. */
+  errors?: boolean;
+  /** Report a page that died while visible, with what it held. Needs the ring. Default: true. */
+  crashes?: boolean;
+}
+
+export interface Started<Ring extends RingBuffer | undefined = RingBuffer> {
+  readonly ring: Ring;
+  /** Undoes all of `start()` before it returns. The promise resolves once what was logged is stored. */
+  readonly stop: () => Promise<void>;
+}
+
+/** Found among the realm's watchers, so that a reloaded copy of this module finds it too. */
+interface Running extends Watcher {
+  /** The configuration to go back to. */
+  readonly before: Settings;
+  stopStarted(restore: boolean): Promise<void>;
+}
+
+/** Lets the flight recorder and the ring's commit points see records that are held, as well as those that are shown. */
+function startFlightRecorder(realm: Realm, parts: RingParts): () => void {
+  const actions = createOpenActions();
+  const recorder = startRecorder(realm, parts, actions);
+  realm.tap = (record, shown) => {
+    if (record?.status) actions.see(record);
+    if (!shown || record?.status) recorder.changed();
+    if (record && !shown) parts.commitFor(record);
+  };
+  return () => {
+    realm.tap = undefined;
+    recorder.stop();
+  };
+}
+
+/** Sets up the console, the ring, tracking, error capture and crash reports. A second call replaces the first. */
+export function start(options?: StartOptions & { ring?: true | RingBufferOptions }): Started;
+export function start(options: StartOptions): Started<RingBuffer | undefined>;
+export function start(options: StartOptions = {}): Started<RingBuffer | undefined> {
+  checkKeys(options, 'start', [...CONFIG_KEYS, 'console', 'ring', 'errors', 'crashes']);
+  const {
+    console: printing = true,
+    ring: storing = true,
+    errors = true,
+    crashes = true,
+    tracking = true,
+    ...config
+  } = options;
+  checkFlag(errors, 'errors');
+  checkFlag(crashes, 'crashes');
+  const realm = getRealm();
+  const sinks = checkList(config.sinks, 'sinks', checkSink);
+  if (printing !== false) sinks.unshift(consoleSink(printing === true ? {} : printing));
+  const ringSettings = storing !== false && parseRingOptions(storing === true ? {} : storing, 'ring');
+  parseConfig(realm, { ...config, tracking, sinks });
+
+  // Nothing is touched until all is known to be good.
+  const earlier = [...realm.watchers].find((watcher): watcher is Running => 'stopStarted' in watcher);
+  const before = earlier?.before ?? realm.settings;
+  void earlier?.stopStarted(false);
+
+  const parts = ringSettings ? createRing(ringSettings) : undefined;
+  // The ring comes first: another sink may be slow, or the very thing that freezes the page.
+  const settings = parseConfig(realm, { ...config, tracking, sinks: parts ? [parts.ring, ...sinks] : sinks });
+  const undos: (() => void)[] = [];
+  if (errors) undos.push(captureUncaught(realm));
+  if (crashes && parts && typeof document !== 'undefined') undos.push(startFlightRecorder(realm, parts));
+  const undo = together(...undos);
+
+  let stopping: Promise<void> | undefined;
+  const running: Running = {
+    before,
+    stopStarted(restore) {
+      if (stopping) return stopping;
+      realm.watchers.delete(running);
+      undo();
+      const flushed = restore && realm.settings === settings ? replaceSettings(realm, before) : undefined;
+      return (stopping = Promise.all([flushed, parts?.ring.close()]).then(() => {}));
+    },
+    shutdown: () => void running.stopStarted(false),
+  };
+  realm.watchers.add(running);
+  void replaceSettings(realm, settings);
+  return { ring: parts?.ring, stop: () => running.stopStarted(true) };
+}

@@ -1,0 +1,22 @@
+interface Listenable {
+  addEventListener(type: string, listener: (event: never) => void, capture?: boolean): void;
+  removeEventListener(type: string, listener: (event: never) => void, capture?: boolean): void;
+}
+
+/** Adds a listener, where there are events at all, and returns the undo. */
+export function listen<Event>(
+  target: object,
+  type: string,
+  listener: (event: Event) => void,
+  capture = false,
+): () => void {
+  (target as Partial<Listenable>).addEventListener?.(type, listener, capture);
+  return () => (target as Partial<Listenable>).removeEventListener?.(type, listener, capture);
+}
+
+/** One undo for several. The last is undone first. */
+export function together(...undos: (() => void)[]): () => void {
+  return () => {
+    while (undos.length) undos.pop()!();
+  };
+}

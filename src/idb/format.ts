@@ -1,0 +1,84 @@
+// The stored format. docs/ring.md describes it, and test/idb/fixtures holds what later releases must open.
+
+import type { Line } from '../core/backlog.js';
+import { isObject } from '../core/check.js';
+import { randomHex } from '../core/id.js';
+
+/** The version of the IndexedDB database. */
+export const FORMAT_VERSION = 1;
+
+export const STORES = ['heads', 'chunks', 'meta', 'sessions'] as const;
+export type StoreName = (typeof STORES)[number];
+
+/** In `meta`: how many records have left the ring, which is also the position of its oldest. */
+export const EVICTED = 'evicted';
+
+/** Chromium moves values past 64 KiB into files, which is slower. Text may take two bytes a character there. */
+export const CHUNK_BYTES = 30_000;
+
+/** Describes one chunk. Heads are in the order of writing, and small enough to read all at once. */
+export interface Head {
+  /** The chunk's key. A chunk never changes: one that is cut or merged gets a new key. */
+  readonly id: string;
+  readonly count: number;
+  /** As UTF-8 JSON Lines. */
+  readonly bytes: number;
+  /** The time of the first record. */
+  readonly first: number;
+  /** The latest time of any record. */
+  readonly latest: number;
+}
+
+export interface RecordLine extends Line {
+  readonly time: number;
+}
+
+export function createStores(db: IDBDatabase): void {
+  for (const name of STORES) db.createObjectStore(name, { autoIncrement: name === 'heads' });
+}
+
+export function isHead(value: unknown): value is Head {
+  if (!isObject(value) || typeof value.id !== 'string') return false;
+  const { count, bytes, first, latest } = value;
+  return (
+    [count, bytes, first, latest].every(Number.isFinite) &&
+    Number.isInteger(count) &&
+    (count as number) > 0 &&
+    (count as number) <= CHUNK_BYTES
+  );
+}
+
+export function newChunkId(): string {
+  return randomHex(20);
+}
+
+/** Splits items into runs of at most CHUNK_BYTES, or of one item that is larger. */
+export function inRuns<Item>(items: readonly Item[], sizeOf: (item: Item) => number): Item[][] {
+  const runs: Item[][] = [];
+  let size = Infinity;
+  for (const item of items) {
+    if ((size += sizeOf(item)) > CHUNK_BYTES) {
+      runs.push([]);
+      size = sizeOf(item);
+    }
+    runs.at(-1)!.push(item);
+  }
+  return runs;
+}
+
+export function packChunk(lines: readonly RecordLine[]): { head: Head; text: string } {
+  let bytes = 0;
+  let latest = 0;
+  for (const line of lines) {
+    bytes += line.size;
+    if (line.time > latest) latest = line.time;
+  }
+  const head = { id: newChunkId(), count: lines.length, bytes, first: lines[0]!.time, latest };
+  return { head, text: lines.map((line) => line.text).join('\n') };
+}
+
+/** Exactly as many lines as the head counts, so that damage never shifts the position of later records. */
+export function linesOf(text: unknown, { count }: Head): string[] {
+  const lines = typeof text === 'string' ? text.split('\n') : [];
+  return lines.length === count ? lines : Array.from({ length: count }, (_, index) => lines[index] ?? '');
+}

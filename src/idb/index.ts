@@ -1,0 +1,2 @@
+export type { RingBufferOptions } from './options.js';
+export { type RingBuffer, ringBuffer, type RingStats } from './ring-buffer.js';

@@ -1,0 +1,33 @@
+import { check, checkCount, checkDuration, checkKeys } from '../core/check.js';
+import { sinkOptions } from '../core/sink-options.js';
+import type { SinkOptions } from '../core/sink.js';
+import type { Bounds } from './tidy.js';
+
+export interface RingBufferOptions extends SinkOptions {
+  /** The name of the IndexedDB database. Default: 'hindlog'. */
+  name?: string;
+  /** Default: 50,000. */
+  maxRecords?: number;
+  /** Of the records as UTF-8 JSON Lines. Default: 10 MiB. */
+  maxBytes?: number;
+  /** In milliseconds. Default: no limit. */
+  maxAge?: number;
+}
+
+export interface RingSettings {
+  readonly name: string;
+  readonly bounds: Bounds;
+  readonly sink: SinkOptions;
+}
+
+export function parseRingOptions(options: RingBufferOptions, path: string): RingSettings {
+  checkKeys(options, path, ['name', 'maxRecords', 'maxBytes', 'maxAge', 'level', 'filters']);
+  const { name = 'hindlog', maxRecords = 50_000, maxBytes = 10 * 2 ** 20, maxAge = Infinity } = options;
+  check(typeof name === 'string' && name, `${path}.name`, name, 'the name of a database');
+  const bounds = {
+    maxRecords: checkCount(maxRecords, `${path}.maxRecords`),
+    maxBytes: checkCount(maxBytes, `${path}.maxBytes`),
+    maxAge: checkDuration(maxAge, `${path}.maxAge`),
+  };
+  return { name, bounds, sink: sinkOptions(options, path) };
+}

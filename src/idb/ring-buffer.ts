@@ -1,0 +1,203 @@
+import { createBudget } from '../core/budget.js';
+import { parseRecord } from '../core/is-record.js';
+import { RANK } from '../core/level.js';
+import { isNews, type NoticeFields, ownRecord } from '../core/notice.js';
+import { isSameRecord, parseReadOptions, selectRecords } from '../core/read-options.js';
+import { getRealm } from '../core/realm.js';
+import type { LogRecord } from '../core/record.js';
+import type { ReadOptions, Ring } from '../core/sink.js';
+import { submit } from '../core/submit.js';
+import { utf8Length } from '../core/utf8.js';
+import { createDatabase, type Database } from './database.js';
+import { parseRingOptions, type RingBufferOptions, type RingSettings } from './options.js';
+import { isPageHidden, watchPageEnd } from './page-end.js';
+import { createReader } from './reader.js';
+import { createUpkeep } from './upkeep.js';
+import { Writer } from './writer.js';
+
+export interface RingStats {
+  /** Records that this ring object has stored. */
+  readonly written: number;
+  /** Records it dropped because logging outran storage. */
+  readonly dropped: number;
+  /** Records that are only in memory. */
+  readonly pending: number;
+  /** 'memory' while IndexedDB is failing. */
+  readonly storage: 'indexeddb' | 'memory';
+}
+
+export interface RingBuffer extends Ring {
+  flush(): Promise<void>;
+  /** Flushes and lets go of the database. A later write or read opens it again. */
+  close(): Promise<void>;
+  /** All the records as JSON Lines. */
+  export(): Promise<Blob>;
+  stats(): RingStats;
+}
+
+/** The ring, and the parts of it that the flight recorder works with. */
+export interface RingParts {
+  readonly name: string;
+  readonly ring: RingBuffer;
+  readonly database: Database;
+  readonly writer: Writer;
+  /** Commits now if this record is a commit point and the budget allows. */
+  readonly commitFor: (record: LogRecord) => void;
+}
+
+export function createRing({ name, bounds, sink }: RingSettings): RingParts {
+  const realm = getRealm();
+  // A commit costs the caller about 0.3 ms. Errors have a budget of their own, which busy actions cannot spend.
+  const budgets = { error: createBudget(50, 20), other: createBudget(50, 20) };
+  let stopWatching: (() => void) | undefined;
+  let commitQueued = false;
+
+  function notice(message: string, fields: NoticeFields): void {
+    const record = ownRecord(realm, 'ring', message, { ring: name, ...fields });
+    ring.write(record);
+    if (!realm.early) submit(realm, { op: 'tell', record, skip: ring });
+  }
+
+  function unavailable(error: unknown): void {
+    if (isNews(realm, ring, 'unavailable'))
+      notice('IndexedDB cannot be used, so records are kept in memory: {error}', { error });
+  }
+
+  function damaged(chunk: string | number, dropped?: number): void {
+    if (isNews(realm, ring, `damaged ${chunk}`))
+      notice('A damaged chunk was skipped', { chunk, ...(dropped && { dropped }) });
+  }
+
+  const database = createDatabase(name, () => {
+    upkeep.forget();
+    writer.opened();
+  });
+  const upkeep = createUpkeep(database, bounds, damaged);
+  const reader = createReader(database, damaged);
+  const writer: Writer = new Writer(database, upkeep, bounds, {
+    unavailable,
+    dropped: (dropped) =>
+      notice('{dropped} records were dropped, lowest levels first: logging outran storage', { dropped }),
+    madeRoom: (evicted) =>
+      evicted && notice('Storage is full, so the oldest {evicted} records were evicted', { evicted }),
+  });
+
+  function commitFor({ level, status }: LogRecord): void {
+    const budget = RANK[level] >= RANK.error ? budgets.error : status === 'started' ? budgets.other : undefined;
+    if (budget?.()) writer.commit(true);
+  }
+
+  /** A hidden page's timers are slowed, and it can be discarded without another event. */
+  function commitIfHidden(): void {
+    if (commitQueued) return;
+    commitQueued = true;
+    queueMicrotask(() => {
+      commitQueued = false;
+      if (isPageHidden() && budgets.other()) writer.commit(true);
+    });
+  }
+
+  /** Resolves to false if some records are still only in memory. */
+  async function settle(): Promise<boolean> {
+    if (!(await writer.flush())) return false;
+    await upkeep.settle().catch(() => upkeep.settle().catch(unavailable));
+    return true;
+  }
+
+  function unstored(): LogRecord[] {
+    const lines = writer.pending;
+    const fresh = lines.findIndex((line) => line.time >= Date.now() - bounds.maxAge);
+    return fresh < 0 ? [] : lines.slice(fresh).flatMap((line) => parseRecord(line.text) ?? []);
+  }
+
+  async function* stored(
+    reverse: boolean,
+    after: ReadOptions['after'],
+    except: LogRecord[],
+  ): AsyncGenerator<LogRecord> {
+    // A write that was unanswered when the read began may land during it.
+    const known = new Set(except.map(({ source, seq }) => `${seq} ${source}`));
+    try {
+      for await (const record of reader.read(reverse, after)) {
+        if (!known.size || !known.has(`${record.seq} ${record.source}`)) yield record;
+      }
+    } catch (error) {
+      unavailable(error);
+    }
+  }
+
+  async function* read({ reverse, limit, after }: ReturnType<typeof parseReadOptions>): AsyncGenerator<LogRecord> {
+    const recent = (await settle()) && !writer.offline ? [] : unstored();
+    const afterRecent = after && recent.some((record) => isSameRecord(record, after));
+    const inMemory = selectRecords(recent, { reverse, limit, after });
+    const onDisk = afterRecent && !reverse ? [] : stored(reverse, afterRecent ? undefined : after, recent);
+    if (!limit) return;
+    for (const part of reverse ? [inMemory, onDisk] : [onDisk, inMemory]) {
+      for await (const record of part) {
+        yield record;
+        if (!--limit) return;
+      }
+    }
+  }
+
+  const ring: RingBuffer = {
+    ...sink,
+    write(record) {
+      stopWatching ??= watchPageEnd(() => writer.commit(true));
+      const text = JSON.stringify(record);
+      const size = utf8Length(text) + 1;
+      if (size > bounds.maxBytes) {
+        // It would push out every other record, and then itself.
+        writer.dropped++;
+        if (isNews(realm, ring, 'large')) notice('A record is larger than maxBytes; stats() counts such records', {});
+        return;
+      }
+      writer.add({ text, size, rank: RANK[record.level], time: record.time });
+      commitFor(record);
+      commitIfHidden();
+    },
+    async flush() {
+      await settle();
+    },
+    async close() {
+      stopWatching?.();
+      stopWatching = undefined;
+      await settle();
+      if (!stopWatching) database.close();
+    },
+    read: (options = {}) => read(parseReadOptions(options)),
+    async clear() {
+      const clearing = upkeep.clear();
+      writer.discard(clearing);
+      await clearing.catch((error: unknown) => {
+        // Where nothing was ever stored, there is nothing left to clear.
+        if (database.current) throw error;
+      });
+    },
+    async export() {
+      const parts: Blob[] = [];
+      let text = '';
+      for await (const record of ring.read()) {
+        text += `${JSON.stringify(record)}\n`;
+        if (text.length < 1_000_000) continue;
+        parts.push(new Blob([text]));
+        text = '';
+      }
+      return new Blob([...parts, text], { type: 'application/x-ndjson' });
+    },
+    stats: () => ({
+      written: writer.written,
+      dropped: writer.dropped,
+      pending: writer.pending.length,
+      storage: writer.offline ? 'memory' : 'indexeddb',
+    }),
+  };
+
+  writer.open();
+  return { name, ring, database, writer, commitFor };
+}
+
+/** A bounded store of the newest records in IndexedDB, which tabs and workers can share. */
+export function ringBuffer(options: RingBufferOptions = {}): RingBuffer {
+  return createRing(parseRingOptions(options, 'ringBuffer')).ring;
+}

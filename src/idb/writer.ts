@@ -1,0 +1,272 @@
+// Gets lines into IndexedDB. A write asks nothing and waits for no callback, so it outlives a freeze of this thread.
+
+import { Backlog } from '../core/backlog.js';
+import { later } from '../core/host.js';
+import { withTimeout } from '../core/timeout.js';
+import { abort, type Database, outcomeOf, STALL_TIMEOUT } from './database.js';
+import { type Head, inRuns, packChunk, type RecordLine } from './format.js';
+import { type Bounds, KEEP } from './tidy.js';
+import type { Upkeep } from './upkeep.js';
+
+const BATCH_DELAY = 50;
+const BATCH_BYTES = 240_000;
+/** The most that is handed over and unanswered. A transaction counts for at least FLIGHT_COST of it. */
+const MAX_IN_FLIGHT = 4_000_000;
+const FLIGHT_COST = 4000;
+/** A burst is never dropped for less than this, however small the ring. */
+const MIN_BACKLOG = { maxRecords: 50_000, maxBytes: 10 * 2 ** 20 };
+const MAX_BACKLOG_BYTES = 64 * 2 ** 20;
+const MAX_FAILURES = 3;
+const RETRY_DELAY = 5000;
+
+interface NumberedLine extends RecordLine {
+  readonly number: number;
+}
+
+interface Flight {
+  readonly lines: NumberedLine[];
+  readonly cost: number;
+  failed?: { error: unknown };
+}
+
+/** Adds its own requests to a write, so that both are stored or neither is. */
+export interface Rider {
+  /** It has something to write. */
+  readonly waiting: boolean;
+  write(transaction: IDBTransaction): void;
+}
+
+export interface WriterEvents {
+  /** Each of these may add a line. */
+  dropped(count: number): void;
+  unavailable(error: unknown): void;
+  madeRoom(evicted: number): void;
+}
+
+export class Writer {
+  written = 0;
+  dropped = 0;
+  /** IndexedDB is failing, so the backlog is the ring for now. */
+  offline = false;
+  rider: Rider | undefined;
+  readonly #backlog = new Backlog<NumberedLine>();
+  readonly #limit: { count: number; bytes: number };
+  #flights: Flight[] = [];
+  #inFlight = 0;
+  #count = 0;
+  #unreported = 0;
+  #failures = 0;
+  #retryAt = 0;
+  /** How many things it waits for before it commits again: opening the database, making room, clearing. */
+  #busy = 0;
+  /** A write has gone unanswered for too long to wait for. */
+  #stalled = false;
+  #cancelTimer: (() => void) | undefined;
+  #timerSet = 0;
+  #progress: { promise: Promise<void>; resolve(): void } | undefined;
+
+  constructor(
+    private readonly database: Database,
+    private readonly upkeep: Upkeep,
+    private readonly bounds: Bounds,
+    private readonly events: WriterEvents,
+  ) {
+    this.#limit = {
+      count: Math.max(bounds.maxRecords, MIN_BACKLOG.maxRecords),
+      bytes: Math.min(Math.max(bounds.maxBytes, MIN_BACKLOG.maxBytes), MAX_BACKLOG_BYTES),
+    };
+  }
+
+  /** All that is not known to be stored, oldest first. */
+  get pending(): RecordLine[] {
+    return [...this.#flights.flatMap((flight) => flight.lines), ...this.#backlog.lines];
+  }
+
+  add(line: RecordLine): void {
+    const backlog = this.#backlog;
+    backlog.push({ text: line.text, size: line.size, rank: line.rank, time: line.time, number: ++this.#count });
+    if (this.offline) this.#keepAsRing();
+    else if (backlog.lines.length > this.#limit.count * 1.2 || backlog.size > this.#limit.bytes * 1.2) this.#shed();
+    if (backlog.size > BATCH_BYTES && !this.offline) this.commit();
+    this.schedule();
+  }
+
+  /** Commits soon. A thread too busy for its timers commits from here. */
+  schedule(): void {
+    if (!this.#cancelTimer) {
+      this.#timerSet = Date.now();
+      this.#cancelTimer = later(() => {
+        this.#cancelTimer = undefined;
+        this.commit();
+      }, BATCH_DELAY);
+    } else if (Date.now() - this.#timerSet > BATCH_DELAY) {
+      this.commit();
+    }
+  }
+
+  /** Hands over all that is pending before it returns, if the database is open and keeping up. */
+  commit(urgent = false): void {
+    if (!this.#backlog.lines.length && !this.rider?.waiting) return;
+    if (this.#busy || this.#inFlight > MAX_IN_FLIGHT || this.#flights.some((flight) => flight.failed)) return;
+    if (this.offline && performance.now() < this.#retryAt) return;
+    const db = this.database.current;
+    if (!db) return this.open();
+    if (urgent) this.upkeep.interrupt();
+    if (this.#unreported) return this.#reportDrops();
+    this.#cancelTimer?.();
+    this.#cancelTimer = undefined;
+
+    const flight: Flight = { cost: this.#backlog.size + FLIGHT_COST, lines: this.#backlog.take() };
+    this.#flights.push(flight);
+    this.#inFlight += flight.cost;
+    this.#store(db, flight.lines).then(
+      () => this.#landed(flight),
+      (error: unknown) => {
+        flight.failed = { error };
+        this.#landed(flight);
+      },
+    );
+  }
+
+  open(): void {
+    this.#resumeAfter(this.database.open().catch((error: unknown) => this.#goOffline(error)));
+  }
+
+  /** The database answered after all. */
+  opened(): void {
+    this.#retryAt = 0;
+    this.commit();
+  }
+
+  /** Resolves to true once all that was added before is stored, or to false if that cannot be done now. */
+  async flush(): Promise<boolean> {
+    const last = this.#count;
+    this.commit(true);
+    const isWaiting = (): boolean =>
+      ((this.#flights.find((flight) => flight.lines.length) ?? this.#backlog).lines[0]?.number ?? Infinity) <= last;
+    try {
+      while (isWaiting()) {
+        if (this.#stalled || (!this.#busy && !this.#flights.length)) return false;
+        await withTimeout(this.#nextProgress(), STALL_TIMEOUT);
+      }
+      return true;
+    } catch (error) {
+      this.#stalled = true;
+      this.#goOffline(error);
+      return false;
+    }
+  }
+
+  /** Forgets what has not been handed over, and keeps later lines back until `clearing` is done. */
+  discard(clearing: Promise<void>): void {
+    this.#backlog.take();
+    this.#unreported = 0;
+    this.#resumeAfter(clearing.catch(() => {}));
+  }
+
+  async #store(db: IDBDatabase, lines: readonly RecordLine[]): Promise<void> {
+    const transaction = db.transaction(['heads', 'chunks', ...(this.rider?.waiting ? ['sessions'] : [])], 'readwrite');
+    const added: [Head, IDBRequest<IDBValidKey>][] = [];
+    try {
+      for (const { head, text } of inRuns(lines, (line) => line.size).map(packChunk)) {
+        transaction.objectStore('chunks').put(text, head.id);
+        added.push([head, transaction.objectStore('heads').add(head)]);
+      }
+      if (this.rider?.waiting) this.rider.write(transaction);
+      transaction.commit();
+    } catch (error) {
+      abort(transaction);
+      throw error;
+    }
+    await outcomeOf(transaction);
+    for (const [head, request] of added) this.upkeep.wrote(head, request.result as number);
+  }
+
+  #landed(flight: Flight): void {
+    if (!flight.failed) {
+      this.#flights = this.#flights.filter((other) => other !== flight);
+      this.#inFlight -= flight.cost;
+      this.written += flight.lines.length;
+      if (flight.lines.length) {
+        this.#failures = 0;
+        this.offline = false;
+        this.upkeep.poke();
+      }
+    }
+    if (this.#flights.length && this.#flights.every((other) => other.failed)) this.#recover();
+    else if (this.#progress || !this.#cancelTimer) this.commit();
+    this.#progressed();
+  }
+
+  /** Takes back the failed writes, in order, and tries what may mend their cause. */
+  #recover(): void {
+    const { error } = this.#flights[0]!.failed!;
+    this.#backlog.putBack(this.#flights.splice(0).flatMap((flight) => flight.lines));
+    this.#inFlight = 0;
+    if (++this.#failures > MAX_FAILURES) return this.#goOffline(error);
+    if ((error as Error | null)?.name === 'QuotaExceededError') {
+      this.#resumeAfter(
+        this.upkeep.makeRoom().then(
+          (evicted) => this.events.madeRoom(evicted),
+          () => {},
+        ),
+      );
+    } else {
+      this.database.close();
+      this.open();
+    }
+  }
+
+  #resumeAfter(work: Promise<unknown>): void {
+    this.#busy++;
+    void work.then(() => {
+      this.#busy--;
+      this.commit();
+      this.#progressed();
+    });
+  }
+
+  #goOffline(error: unknown): void {
+    this.offline = true;
+    this.#retryAt = performance.now() + RETRY_DELAY;
+    this.#keepAsRing();
+    this.events.unavailable(error);
+    if (this.#unreported) this.#reportDrops();
+  }
+
+  #keepAsRing(): void {
+    const { maxRecords } = this.bounds;
+    const maxBytes = Math.min(this.bounds.maxBytes, MAX_BACKLOG_BYTES);
+    if (this.#backlog.lines.length <= maxRecords && this.#backlog.size <= maxBytes) return;
+    this.#backlog.shed(Math.ceil(maxRecords * KEEP), maxBytes * KEEP, () => 0);
+  }
+
+  /** Leaves less than a tidied ring keeps, so that the errors which are spared are not evicted on arrival. */
+  #shed(): void {
+    const { length } = this.#backlog.shed(this.#limit.count * KEEP - 1, this.#limit.bytes * KEEP - 1000);
+    this.dropped += length;
+    this.#unreported += length;
+  }
+
+  #reportDrops(): void {
+    this.#shed();
+    const count = this.#unreported;
+    this.#unreported = 0;
+    this.events.dropped(count);
+    this.commit();
+  }
+
+  #nextProgress(): Promise<void> {
+    if (!this.#progress) {
+      let resolve!: () => void;
+      this.#progress = { promise: new Promise((done) => (resolve = done)), resolve };
+    }
+    return this.#progress.promise;
+  }
+
+  #progressed(): void {
+    this.#stalled = false;
+    this.#progress?.resolve();
+    this.#progress = undefined;
+  }
+}

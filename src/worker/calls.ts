@@ -1,0 +1,141 @@
+// Comlink's wrap and expose, with each call an action in the worker. Both work by adding to Comlink's own messages,
+// so values, transferables and proxies travel exactly as they do without us.
+
+import * as Comlink from 'comlink';
+import { ambientContext, runInContext } from '../core/ambient.js';
+import { checkKeys, checkList } from '../core/check.js';
+import { logCall, type LogCallOptions } from '../core/log-call.js';
+import { getLogger } from '../core/logger.js';
+import { checkOrigin } from '../core/origin.js';
+import { getRealm } from '../core/realm.js';
+import { tokenOf } from '../core/span.js';
+import { parseToken } from '../core/token.js';
+import { reached } from './downlink.js';
+import type { Forwarder, Position } from './forward.js';
+import { isPacked, packError, unpackError } from './whole-error.js';
+
+export interface ExposeOptions extends Pick<LogCallOptions, 'logger' | 'level' | 'slow' | 'result'> {
+  /** Log each call's arguments. Default: true. */
+  args?: boolean;
+  /** For a window endpoint, the origins that may call. Default: any, as in Comlink. */
+  origins?: readonly string[];
+}
+
+/** The parts of Comlink's messages that are read here, and what is added to them. */
+interface Message {
+  readonly type?: string;
+  readonly name?: string;
+  readonly path?: readonly string[];
+  readonly value?: { value?: unknown };
+  readonly hindlogCall?: { readonly token?: string | undefined; readonly level?: number | undefined };
+  readonly hindlogPosition?: Position | undefined;
+}
+
+interface Incoming {
+  readonly data: Message | null;
+  readonly origin?: string;
+}
+
+type Listener = (event: Incoming) => void;
+
+/** An endpoint that passes what it sends through `outgoing`, and what it receives through `incoming`. */
+function adapt(
+  endpoint: Comlink.Endpoint,
+  outgoing: (message: Message) => Message,
+  incoming: (event: Incoming, deliver: Listener) => void,
+): Comlink.Endpoint {
+  const listeners = new Map<unknown, EventListener>();
+  const adapted: Comlink.Endpoint = {
+    postMessage: (message: Message, transfer) => endpoint.postMessage(outgoing(message), transfer),
+    addEventListener(type, listener) {
+      listeners.set(listener, (event) => incoming(event as MessageEvent<Message>, listener as unknown as Listener));
+      endpoint.addEventListener(type, listeners.get(listener)!);
+    },
+    removeEventListener: (type, listener) => endpoint.removeEventListener(type, listeners.get(listener)!),
+    start: () => endpoint.start?.(),
+  };
+  // Comlink closes a released port, which it knows by the name of its class.
+  return Object.assign(adapted, { constructor: endpoint.constructor, close: () => (endpoint as MessagePort).close() });
+}
+
+/** Like Comlink's `wrap`. Each call continues the caller's current action in the worker, and errors come back whole. */
+export function wrap<T>(endpoint: Comlink.Endpoint): Comlink.Remote<T> {
+  const realm = getRealm();
+  let queue: Promise<void> | undefined;
+
+  function outgoing(message: Message): Message {
+    if (message.type !== 'APPLY') return message;
+    const context = ambientContext(realm);
+    return {
+      ...message,
+      hindlogCall: { token: context?.span && tokenOf(realm, context, context.span), level: context?.level },
+    };
+  }
+
+  function incoming({ data }: Incoming, deliver: Listener): void {
+    const thrown = data?.name === 'throw' && data.value?.value;
+    const reply = { data: isPacked(thrown) ? { ...data, value: { value: unpackError(thrown) } } : data };
+    // Records travel on another channel. Waiting for them puts the worker's part before what the caller logs next.
+    const behind = data?.hindlogPosition && reached(data.hindlogPosition);
+    if (!behind && !queue) return deliver(reply);
+    const turn = Promise.all([queue, behind]).then(() => {
+      if (queue === turn) queue = undefined;
+      deliver(reply);
+    });
+    queue = turn;
+  }
+
+  return Comlink.wrap<T>(adapt(endpoint, outgoing, incoming));
+}
+
+/** Like Comlink's `expose`. Each call runs as an action, named for its method, under the caller's. */
+export function expose(api: object, endpoint = globalThis as Comlink.Endpoint, options: ExposeOptions = {}): void {
+  checkKeys(options, 'expose', ['logger', 'level', 'slow', 'args', 'result', 'origins']);
+  const { origins, logger = getLogger('rpc'), ...logging } = options;
+  const allowed = origins && checkList(origins, 'expose.origins', checkOrigin);
+  logCall({ logger, ...logging });
+  const realm = getRealm();
+  let current: Message;
+  let released = false;
+
+  async function call(...args: unknown[]): Promise<unknown> {
+    const { path = [], hindlogCall: caller } = current;
+    const at = (keys: readonly string[]): unknown =>
+      keys.reduce<unknown>((object, key) => (object as Record<string, unknown>)[key], api);
+    const run = (...values: unknown[]): unknown =>
+      (at(path) as () => unknown).apply(at(path.slice(0, -1)), values as []);
+    const context = {
+      span: parseToken(caller?.token),
+      level: typeof caller?.level === 'number' ? caller.level : undefined,
+    };
+    try {
+      return await runInContext(realm, context, () =>
+        logCall(run, { logger, ...logging, type: path.join('.') || 'call' })(...args),
+      );
+    } catch (error) {
+      throw caller ? packError(error) : error;
+    }
+  }
+
+  function outgoing(message: Message): Message {
+    return { ...message, hindlogPosition: (realm.upstream as Forwarder | undefined)?.position(endpoint) };
+  }
+
+  function incomingCall({ data, origin = '' }: Incoming, deliver: Listener): void {
+    if (data?.type !== 'APPLY' || released) return;
+    current = data;
+    deliver({ data: { ...data, path: [] }, origin });
+  }
+
+  function incomingOther(event: Incoming, deliver: Listener): void {
+    if (event.data?.type === 'RELEASE' && (!allowed || allowed.includes(event.origin!))) released = true;
+    if (event.data?.type !== 'APPLY') deliver(event);
+  }
+
+  Comlink.expose(call, adapt(endpoint, outgoing, incomingCall), allowed);
+  Comlink.expose(
+    api,
+    adapt(endpoint, (message) => message, incomingOther),
+    allowed,
+  );
+}

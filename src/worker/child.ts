@@ -1,0 +1,77 @@
+// Listens to each kind of child for its hello, which the app's own listeners never see.
+
+import { check, checkList, isObject } from '../core/check.js';
+import { intercept } from '../core/intercept.js';
+import { listen, together } from '../core/listen.js';
+import { checkOrigin } from '../core/origin.js';
+import type { ErrorEventLike } from '../core/uncaught.js';
+
+/** A Worker of the web or of Node, a SharedWorker or an iframe element. */
+export type LogSender =
+  { terminate(): unknown } | { readonly port: { start(): void } } | { readonly contentWindow: unknown };
+
+export interface ChildEvents {
+  hello: (message: Record<string, unknown>) => void;
+  refused: (what: string) => void;
+  error: (event: ErrorEventLike) => void;
+  ended: () => void;
+}
+
+function isOurs(data: unknown): data is Record<string, unknown> {
+  return isObject(data) && typeof data.hindlog === 'number' && data.type === 'hello';
+}
+
+function hide(hello: ChildEvents['hello']): (event: MessageEvent) => void {
+  return (event) => {
+    if (!isOurs(event.data)) return;
+    event.stopImmediatePropagation();
+    hello(event.data);
+  };
+}
+
+function watchFrame(
+  frame: { contentWindow: unknown },
+  origins: readonly string[] | undefined,
+  events: ChildEvents,
+): () => void {
+  const allowed = checkList(origins, 'receiveLogs.origins', checkOrigin);
+  check(allowed.length, 'receiveLogs.origins', origins, "a list of the iframe's origins");
+  function listener(event: MessageEvent): void {
+    if (!event.source || event.source !== frame.contentWindow) return;
+    hide(
+      allowed.includes(event.origin)
+        ? events.hello
+        : () => events.refused(`a frame from ${event.origin}, which is not among the origins`),
+    )(event);
+  }
+  return listen(globalThis, 'message', listener, true);
+}
+
+/** A Node emitter has no way to stop an event, so ours are taken out before they are emitted. */
+function watchThread(worker: object, events: ChildEvents): () => void {
+  return intercept(worker, 'emit', (proceed, [type, value]) => {
+    if (type === 'message' && isOurs(value)) return events.hello(value);
+    if (type === 'error') events.error({ error: value, message: '' });
+    if (type === 'exit') events.ended();
+    return proceed();
+  });
+}
+
+export function watchChild(child: LogSender, origins: readonly string[] | undefined, events: ChildEvents): () => void {
+  const known = isObject(child) && ('contentWindow' in child || 'port' in child || 'terminate' in child);
+  check(known, 'the first argument of receiveLogs', child, 'a Worker, a SharedWorker or an iframe element');
+  if ('contentWindow' in child) return watchFrame(child, origins, events);
+  check(origins === undefined, 'receiveLogs.origins', origins, 'it only with an iframe');
+  if ('emit' in child) return watchThread(child, events);
+  const stop = together(
+    listen('port' in child ? child.port : child, 'message', hide(events.hello), true),
+    listen(child, 'error', events.error, true),
+    // There is no event for the end of a worker.
+    intercept(child, 'terminate', (proceed) => {
+      events.ended();
+      return proceed();
+    }),
+  );
+  if ('port' in child) child.port.start();
+  return stop;
+}

@@ -1,0 +1,213 @@
+// The page's end of one connection.
+
+import { type Remote, wrap } from 'comlink';
+import { isObject } from '../core/check.js';
+import { later } from '../core/host.js';
+import { listen, together } from '../core/listen.js';
+import { holdLevel, routeOf } from '../core/route.js';
+import type { Realm } from '../core/state.js';
+import { sleep, withTimeout } from '../core/timeout.js';
+import type { Position } from './forward.js';
+import { createMirror, type Mirror } from './mirror.js';
+import { type Control, type Hello, MAX_MESSAGE, type PageMessage, type WorkerMessage } from './protocol.js';
+import { unref } from './uplink.js';
+
+/** A worker's last messages arrive after it has ended. This much silence is enough for a flush, and for closing. */
+const QUIET = 250;
+const GONE = 2000;
+
+const open = new Map<string, Downlink>();
+
+/** Resolves once the page has taken this batch. Undefined if there is nothing to wait for. */
+export function reached({ link, batch }: Position): Promise<void> | undefined {
+  return open.get(link)?.reached(batch);
+}
+
+export interface DownlinkOptions {
+  readonly name: string | undefined;
+  readonly timeout: number;
+  readonly malformed: (what: string) => void;
+  readonly silent: () => void;
+  readonly closed: (link: Downlink) => void;
+}
+
+function parse(data: unknown): WorkerMessage | undefined {
+  try {
+    const message: unknown = typeof data === 'string' && data.length <= MAX_MESSAGE && JSON.parse(data);
+    if (!isObject(message)) return undefined;
+    const isBatch = message.type === 'batch' && typeof message.number === 'number' && Array.isArray(message.steps);
+    return isBatch || message.type === 'bye' ? (message as WorkerMessage) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export class Downlink {
+  /** The worker has ended, though not all it sent may be here yet. */
+  ended = false;
+  readonly #mirror: Mirror;
+  readonly #control: Remote<Control>;
+  readonly #stopListening: () => void;
+  readonly #waiters = new Set<() => void>();
+  #taken = 0;
+  #heard = 0;
+  #epoch = 0;
+  #away = false;
+  #levels: 'sent' | 'sending' | 'stale' = 'sent';
+  #unanswered: Promise<void> | undefined;
+
+  constructor(
+    private readonly realm: Realm,
+    private readonly hello: Hello,
+    private readonly options: DownlinkOptions,
+  ) {
+    const { id, source, records, control, shared } = hello;
+    const renamed = options.name === undefined ? source : options.name + source.slice(source.lastIndexOf('-'));
+    this.#mirror = createMirror(realm, (each) => (each === source ? renamed : each));
+    this.#control = wrap<Control>(control);
+    records.onmessage = ({ data }) => this.#receive(data);
+    open.set(id, this);
+    this.#stopListening = shared
+      ? together(
+          listen(globalThis, 'pagehide', () => this.#leave()),
+          listen(globalThis, 'pageshow', () => this.#ready()),
+        )
+      : together();
+    if (shared) this.#ready();
+    this.sendLevels();
+    unref(records);
+    unref(control);
+  }
+
+  /** One call at a time, because a dead or busy worker never answers. */
+  sendLevels(): void {
+    if (this.#levels !== 'sent') {
+      this.#levels = 'stale';
+      return;
+    }
+    const { realm } = this;
+    const names = ['', ...realm.levels.keys(), ...realm.overrides.keys(), ...(realm.upstream?.levels.keys() ?? [])];
+    const answered = (): void => {
+      const stale = this.#levels === 'stale';
+      this.#levels = 'sent';
+      if (stale) this.sendLevels();
+      this.#wake();
+    };
+    this.#levels = 'sending';
+    this.#control
+      .setLevels(new Map(names.map((name) => [name, routeOf(realm, name).level])), holdLevel(realm))
+      .then(answered, answered);
+  }
+
+  reached(batch: number): Promise<void> | undefined {
+    return this.#taken >= batch ? undefined : this.#until(() => this.#taken >= batch).catch(() => {});
+  }
+
+  async flush(): Promise<void> {
+    if (!this.ended) {
+      let done = false;
+      const ask = async (): Promise<void> => {
+        await this.#control.flush().catch(() => {});
+        this.#unanswered = undefined;
+      };
+      // An earlier call may have been made before the records that this one is about.
+      const answer = this.#unanswered
+        ? this.#unanswered.then(() => (this.#unanswered ??= ask()))
+        : (this.#unanswered = ask());
+      void answer.then(() => {
+        done = true;
+        this.#wake();
+      });
+      await this.#until(() => this.ended || (done && this.#levels === 'sent')).catch(this.options.silent);
+    }
+    if (this.ended) await this.#quietFor(QUIET);
+  }
+
+  end(): void {
+    if (this.ended) return;
+    this.ended = true;
+    this.#heard = performance.now();
+    this.#wake();
+    const closeIfGone = (): void => {
+      if (performance.now() - this.#heard >= GONE / 2) this.close();
+      else later(closeIfGone, GONE);
+    };
+    later(closeIfGone, GONE);
+  }
+
+  /** Asks a worker that may go on living to send no more, and takes what it has sent. */
+  stop(): void {
+    this.#leave();
+    this.end();
+  }
+
+  close(): void {
+    if (!open.delete(this.hello.id)) return;
+    this.ended = true;
+    this.#leave();
+    this.#stopListening();
+    this.hello.records.onmessage = null;
+    this.hello.records.close();
+    this.hello.control.close();
+    this.#mirror.close();
+    this.#wake();
+    this.options.closed(this);
+  }
+
+  #receive(data: unknown): void {
+    if (this.ended) this.#heard = performance.now();
+    const message = parse(data);
+    if (!message) return this.options.malformed('a message that is not of the protocol');
+    if (message.type === 'bye') return this.end();
+    if (this.hello.shared) {
+      if (this.#away || message.epoch !== this.#epoch) return;
+      // By now the worker may have given it to another tab.
+      if (Date.now() > message.expires!) return this.#ready();
+    }
+    const size = (data as string).length / message.steps.length;
+    for (const step of message.steps) if (!this.#take(step, size)) this.options.malformed('a malformed record');
+    this.#post({ type: 'ack', number: (this.#taken = message.number) });
+    this.#wake();
+  }
+
+  #take(step: unknown, size: number): boolean {
+    try {
+      return this.#mirror.take(step, size);
+    } catch {
+      return false;
+    }
+  }
+
+  #ready(): void {
+    this.#away = false;
+    this.#post({ type: 'ready', epoch: ++this.#epoch });
+  }
+
+  #leave(): void {
+    this.#away = true;
+    this.#post({ type: 'away' });
+  }
+
+  #post(message: PageMessage): void {
+    this.hello.records.postMessage(message);
+  }
+
+  async #quietFor(ms: number): Promise<void> {
+    // A timer that is late says that this thread was busy, not that the port was quiet.
+    if (performance.now() - this.#heard >= ms) await sleep(0);
+    while (performance.now() - this.#heard < ms) await sleep(ms / 5);
+  }
+
+  #until(condition: () => boolean): Promise<void> {
+    let check!: () => void;
+    const met = new Promise<void>((resolve) => {
+      this.#waiters.add((check = () => condition() && resolve()));
+      check();
+    });
+    return withTimeout(met, this.options.timeout).finally(() => this.#waiters.delete(check));
+  }
+
+  #wake(): void {
+    for (const check of this.#waiters) check();
+  }
+}

@@ -1,0 +1,119 @@
+// Takes a worker's steps in the page, against copies of the worker's scopes. Nothing from the wire is trusted.
+
+import { adopt } from '../core/adopt.js';
+import { isObject } from '../core/check.js';
+import { isRecord } from '../core/is-record.js';
+import type { Draft, LogRecord } from '../core/record.js';
+import { joinTask, openScope } from '../core/scope.js';
+import type { Realm, Scope } from '../core/state.js';
+import { leaveScope, submit } from '../core/submit.js';
+import { type Chain, MAX_CHAIN, type WireScope, type WireStep } from './protocol.js';
+
+/** A TrackingLogger never ends, and a flood can drop the end of any scope. */
+const MAX_SCOPES = 10_000;
+/** What a worker may ask of the page's memory for one scope. */
+const MAX_CAPACITY = 100_000;
+
+export interface Mirror {
+  /** Returns false, and does nothing, if the step is malformed. */
+  take(step: unknown, size: number): boolean;
+  /** Ends the scopes that the worker left open. */
+  close(): void;
+}
+
+const isOptional = (value: unknown, type: string): boolean => value === undefined || typeof value === type;
+
+function isScope(scope: unknown): boolean {
+  if (!isObject(scope) || typeof scope.id !== 'number' || !isOptional(scope.task, 'string')) return false;
+  const { rules } = scope;
+  return (
+    rules === undefined ||
+    (isObject(rules) &&
+      [rules.level, rules.capacity, rules.trigger].every((each) => typeof each === 'number' && each >= 0))
+  );
+}
+
+function isChain(chain: unknown): boolean {
+  return chain === undefined || (Array.isArray(chain) && chain.length <= MAX_CHAIN && chain.every(isScope));
+}
+
+function isStep(step: unknown): step is WireStep {
+  if (!isObject(step)) return false;
+  if (step.op === undefined) return isRecord(step);
+  if (!isChain(step.scope) || !isChain(step.within)) return false;
+  if (step.op === 'log' || step.op === 'tell') return isRecord(step.record) && isOptional(step.level, 'number');
+  if (step.op === 'fail')
+    return typeof step.time === 'number' && typeof step.source === 'string' && isOptional(step.task, 'string');
+  return (step.op === 'end' || step.op === 'release' || step.op === 'discard') && !!step.scope;
+}
+
+/** `rename` gives the name that the page knows a source by. */
+export function createMirror(realm: Realm, rename: (source: string) => string): Mirror {
+  const scopes = new Map<number, Scope>();
+
+  function leave(id: number): void {
+    const scope = scopes.get(id);
+    if (scopes.delete(id)) leaveScope(realm, scope!);
+  }
+
+  function enter(parent: Scope | undefined, { id, rules, task, lasting }: WireScope): Scope {
+    let scope = scopes.get(id);
+    if (!scope) {
+      if (scopes.size >= MAX_SCOPES) leave(scopes.keys().next().value!);
+      scope = task
+        ? joinTask(realm, task, parent)
+        : openScope(realm, parent, {
+            rules: rules && { ...rules, capacity: Math.min(rules.capacity, MAX_CAPACITY) },
+            lasting: !!lasting,
+          });
+      scopes.set(id, scope);
+    }
+    return scope;
+  }
+
+  const scopeOf = (chain: Chain | undefined): Scope | undefined => chain?.reduceRight(enter, undefined);
+
+  function receive(record: Draft): LogRecord {
+    record.source = rename(record.source);
+    if (realm.session) record.session = realm.session;
+    return adopt(realm, record);
+  }
+
+  return {
+    take(step, size) {
+      if (!isStep(step)) return false;
+      if (!step.op) {
+        submit(realm, { op: 'log', record: receive(step), size, remote: true });
+      } else if (step.op === 'log') {
+        const { record, level } = step;
+        submit(realm, {
+          op: 'log',
+          record: receive(record),
+          size,
+          scope: scopeOf(step.scope),
+          within: scopeOf(step.within),
+          level,
+          remote: true,
+        });
+      } else if (step.op === 'tell') {
+        submit(realm, { op: 'tell', record: receive(step.record) });
+      } else if (step.op === 'fail') {
+        submit(realm, {
+          ...step,
+          source: rename(step.source),
+          scope: scopeOf(step.scope),
+          within: scopeOf(step.within),
+        });
+      } else if (step.op === 'end') {
+        if (step.scope[0]) leave(step.scope[0].id);
+      } else {
+        const scope = scopeOf(step.scope);
+        if (scope) submit(realm, { op: step.op, scope });
+      }
+      return true;
+    },
+    close() {
+      for (const id of [...scopes.keys()].reverse()) leave(id);
+    },
+  };
+}

@@ -1,0 +1,114 @@
+// Finds the way up from each kind of realm: dedicated worker, shared worker, iframe and Node thread.
+
+import { check } from '../core/check.js';
+import { intercept } from '../core/intercept.js';
+import { listen, together } from '../core/listen.js';
+import type { Realm } from '../core/state.js';
+import { captureUncaught, recordUncaught } from '../core/uncaught.js';
+import { checkOrigin } from '../core/origin.js';
+
+export interface Poster {
+  postMessage(message: unknown, transfer: Transferable[]): void;
+}
+
+export interface ParentEvents {
+  connect: (page: Poster) => void;
+  /** A page of a shared worker sent the app a message. */
+  spoke: (page: Poster) => void;
+  /** What is pending must leave now: the page may end this worker on the message that follows. */
+  drain: () => void;
+  closing: () => void;
+}
+
+export interface Parent {
+  readonly shared: boolean;
+  /** Returns its stop. */
+  start(events: ParentEvents): () => void;
+}
+
+interface NodeProcess {
+  getBuiltinModule?(name: string): { parentPort: Poster | null };
+  on(event: string, listener: (error: unknown) => void): void;
+  off(event: string, listener: (error: unknown) => void): void;
+}
+
+function before(target: object, name: string, work: () => void): () => void {
+  return intercept(target, name, (proceed) => {
+    work();
+    return proceed();
+  });
+}
+
+function dedicatedWorker(realm: Realm): Parent {
+  return {
+    shared: false,
+    start(events) {
+      events.connect(globalThis as unknown as Poster);
+      return together(
+        captureUncaught(realm),
+        before(globalThis, 'postMessage', events.drain),
+        before(globalThis, 'close', events.closing),
+      );
+    },
+  };
+}
+
+function sharedWorker(realm: Realm): Parent {
+  return {
+    shared: true,
+    start: (events) =>
+      together(
+        captureUncaught(realm),
+        before(globalThis, 'close', events.closing),
+        listen(globalThis, 'connect', ({ ports: [port] }: MessageEvent) => {
+          port!.addEventListener('message', () => events.spoke(port!));
+          events.connect(port!);
+        }),
+      ),
+  };
+}
+
+function frame(realm: Realm, origin: string): Parent {
+  return {
+    shared: false,
+    start(events) {
+      events.connect({ postMessage: (message, transfer) => parent.postMessage(message, origin, transfer) });
+      const leaving = ({ persisted }: PageTransitionEvent): void => (persisted ? events.drain() : events.closing());
+      return together(captureUncaught(realm), listen(globalThis, 'pagehide', leaving));
+    },
+  };
+}
+
+function nodeThread(realm: Realm, process: NodeProcess, port: Poster): Parent {
+  return {
+    shared: false,
+    start(events) {
+      events.connect(port);
+      const uncaught = (error: unknown): void => recordUncaught(realm, 'Uncaught {error}', { error });
+      process.on('uncaughtExceptionMonitor', uncaught);
+      process.on('exit', events.closing);
+      return together(before(port, 'postMessage', events.drain), () => {
+        process.off('uncaughtExceptionMonitor', uncaught);
+        process.off('exit', events.closing);
+      });
+    },
+  };
+}
+
+export function findParent(realm: Realm, parentOrigin: string | undefined): Parent {
+  if ('DedicatedWorkerGlobalScope' in globalThis) return dedicatedWorker(realm);
+  if ('SharedWorkerGlobalScope' in globalThis) return sharedWorker(realm);
+  if (typeof document !== 'undefined' && globalThis.parent && parent !== self) {
+    return frame(realm, checkOrigin(parentOrigin, 'forwardLogs.parentOrigin'));
+  }
+  const { process } = globalThis as unknown as { process?: NodeProcess };
+  const port = process?.getBuiltinModule?.('node:worker_threads').parentPort;
+  const place = 'ServiceWorkerGlobalScope' in globalThis ? 'a service worker' : 'the top page or main thread';
+  check(
+    port,
+    'the caller of forwardLogs',
+    place,
+    'start() or configure() here, and forwardLogs() in a worker or iframe',
+  );
+  return nodeThread(realm, process, port);
+}

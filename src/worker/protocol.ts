@@ -1,0 +1,76 @@
+// The wire format. docs/workers.md describes it.
+
+import type { LogRecord } from '../core/record.js';
+import type { Rules } from '../core/state.js';
+
+export const PROTOCOL_VERSION = 1;
+
+/** The one message sent on the app's own channel. It carries the two ports that take all the rest. */
+export interface Hello {
+  readonly hindlog: number;
+  readonly type: 'hello';
+  /** Names this connection. */
+  readonly id: string;
+  readonly source: string;
+  /** The sender has other pages to turn to. */
+  readonly shared: boolean;
+  readonly records: MessagePort;
+  readonly control: MessagePort;
+}
+
+export interface WireScope {
+  readonly id: number;
+  readonly rules?: Rules | undefined;
+  readonly task?: string | undefined;
+  readonly lasting?: boolean | undefined;
+}
+
+/** Open scopes, innermost first. Each step has them in full, so that dropping one step confuses no other. */
+export type Chain = readonly WireScope[];
+
+interface Placed {
+  readonly scope?: Chain | undefined;
+  readonly within?: Chain | undefined;
+}
+
+export type WireStep =
+  | (LogRecord & { readonly op?: undefined })
+  | (Placed & { readonly op: 'log'; readonly record: LogRecord; readonly level?: number | undefined })
+  | { readonly op: 'tell'; readonly record: LogRecord }
+  | (Placed & {
+      readonly op: 'fail';
+      readonly time: number;
+      readonly source: string;
+      readonly task?: string | undefined;
+      readonly all?: boolean | undefined;
+    })
+  | { readonly op: 'end' | 'release' | 'discard'; readonly scope: Chain };
+
+/** From the worker, on the records port, as JSON text. */
+export type WorkerMessage =
+  | {
+      readonly type: 'batch';
+      readonly number: number;
+      /** From a shared worker: the page's last `ready`, and the time after which another page gets these steps. */
+      readonly epoch?: number;
+      readonly expires?: number;
+      readonly steps: readonly WireStep[];
+    }
+  | { readonly type: 'bye' };
+
+/** From the page, on the records port. `ready` and `away` also say that no unacknowledged batch will be taken. */
+export type PageMessage =
+  | { readonly type: 'ack'; readonly number: number }
+  | { readonly type: 'ready'; readonly epoch: number }
+  | { readonly type: 'away' };
+
+/** What the worker exposes through Comlink on the control port. */
+export interface Control {
+  setLevels(levels: ReadonlyMap<string, number>, holdLevel: number): void;
+  /** Resolves once the page has acknowledged all that was logged before. */
+  flush(): Promise<void>;
+}
+
+/** The longest message a page takes. A batch ends at a small share of it, or after one record. */
+export const MAX_MESSAGE = 8_000_000;
+export const MAX_CHAIN = 100;

@@ -1,0 +1,138 @@
+import { check, checkDuration, checkKeys } from '../core/check.js';
+import { later } from '../core/host.js';
+import { isNews } from '../core/notice.js';
+import { getRealm } from '../core/realm.js';
+import type { Realm, Watcher } from '../core/state.js';
+import { report } from '../core/submit.js';
+import { withTimeout } from '../core/timeout.js';
+import { type ErrorEventLike, errorKey, recordErrorEvent, recordUncaught } from '../core/uncaught.js';
+import { type LogSender, watchChild } from './child.js';
+import { Downlink } from './downlink.js';
+import { type Hello, PROTOCOL_VERSION } from './protocol.js';
+
+export interface ReceiveOptions {
+  /** What the `source` of its records starts with. Default: the worker's own name. */
+  name?: string;
+  /** For an iframe, the origins whose records are taken. */
+  origins?: readonly string[];
+  /** How many milliseconds `flush()` waits for the worker. Default: 2,000. */
+  timeout?: number;
+}
+
+/** How long an ended task waits for records that are still on their way. */
+const LINGER = 5000;
+/** One child has one live connection. The others are of frames that reloaded, and are being read to their end. */
+const MAX_LINKS = 20;
+
+const receivers = new WeakMap<object, () => void>();
+
+function isHello(message: Record<string, unknown>): message is Record<string, unknown> & Hello {
+  const { id, source, records, control } = message;
+  return (
+    typeof id === 'string' &&
+    typeof source === 'string' &&
+    records instanceof MessagePort &&
+    control instanceof MessagePort
+  );
+}
+
+function expectBubbling({ errors: { bubbling } }: Realm, event: ErrorEventLike): void {
+  if (bubbling.push(errorKey(event)) > 1000) bubbling.shift();
+}
+
+/** In the page, straight after `new Worker`: takes the records of its `forwardLogs`. Returns its stop. */
+export function receiveLogs(child: LogSender, options: ReceiveOptions = {}): () => void {
+  checkKeys(options, 'receiveLogs', ['name', 'origins', 'timeout']);
+  const { name, origins, timeout = 2000 } = options;
+  check(name === undefined || (typeof name === 'string' && name), 'receiveLogs.name', name, 'a name for the worker');
+  checkDuration(timeout, 'receiveLogs.timeout');
+  // The worker says hello only once, so a second receiver would wait for ever.
+  const running = receivers.get(child);
+  if (running) return running;
+
+  const realm = getRealm();
+  const links = new Set<Downlink>();
+  const worker = name ?? 'worker';
+  let greeted = false;
+  let started!: () => void;
+  /** A flush just after `new Worker` waits for the worker to load. */
+  let starting: Promise<unknown> | undefined = new Promise<void>((resolve) => (started = resolve)).then(
+    () => (starting = undefined),
+  );
+  later(started, timeout);
+
+  function once(fault: string, message: string, fields: object): void {
+    if (isNews(realm, links, fault)) report(realm, 'worker', message, { worker, ...fields });
+  }
+
+  function malformed(what: string): void {
+    realm.dropped.malformed++;
+    once('malformed', '{worker} sent {what}. Such things are ignored, and stats() counts them', { what });
+  }
+
+  function hello(message: Record<string, unknown>): void {
+    started();
+    if (message.hindlog !== PROTOCOL_VERSION) {
+      return malformed(`protocol version ${String(message.hindlog)}, and this page knows only ${PROTOCOL_VERSION}`);
+    }
+    if (!isHello(message)) return malformed('a malformed hello');
+    for (const link of links) link.end();
+    if (links.size >= MAX_LINKS) [...links][0]!.close();
+    const silent = (): void => once('silent', '{worker} did not answer a flush within {timeout} ms', { timeout });
+    links.add(new Downlink(realm, message, { name, timeout, malformed, silent, closed }));
+    realm.watchers.add(watcher);
+    greeted = true;
+  }
+
+  function closed(link: Downlink): void {
+    links.delete(link);
+    greeted = links.size > 0;
+    // An idle receiver is kept alive by its worker alone, and goes with it.
+    if (!links.size) realm.watchers.delete(watcher);
+  }
+
+  function error(event: ErrorEventLike): void {
+    started();
+    if (event.message === undefined) return recordUncaught(realm, 'The script of {worker} failed to load', { worker });
+    expectBubbling(realm, event);
+    // A worker that forwards has recorded the error itself, with its stack.
+    const recordIfAlone = (): void => {
+      if (!greeted) recordErrorEvent(realm, event, { worker });
+    };
+    if (!greeted) setTimeout(recordIfAlone, 50);
+  }
+
+  function ended(): void {
+    started();
+    for (const link of links) link.end();
+  }
+
+  const watcher: Watcher = {
+    configured: () => links.forEach((link) => link.sendLevels()),
+    async flush() {
+      if (starting) await withTimeout(starting, timeout).catch(() => {});
+      await Promise.all([...links].map((link) => link.flush()));
+    },
+  };
+
+  const stopWatching = watchChild(child, origins, {
+    hello,
+    refused: malformed,
+    error,
+    ended,
+  });
+  void starting.then(() => links.size || realm.watchers.delete(watcher));
+
+  function stop(): void {
+    if (receivers.get(child) !== stop) return;
+    receivers.delete(child);
+    stopWatching();
+    started();
+    for (const link of links) link.stop();
+  }
+
+  realm.watchers.add(watcher);
+  realm.linger ??= (drop) => later(drop, LINGER);
+  receivers.set(child, stop);
+  return stop;
+}

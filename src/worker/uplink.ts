@@ -1,0 +1,133 @@
+// The worker's end of one connection: what was sent on it, and what the page has acknowledged.
+
+import { expose } from 'comlink';
+import type { Line } from '../core/backlog.js';
+import { later } from '../core/host.js';
+import { randomHex } from '../core/id.js';
+import { type Control, type Hello, type PageMessage, PROTOCOL_VERSION } from './protocol.js';
+
+/** How long a shared worker's batch is good for. The page refuses it later, and it is sent again after twice that. */
+const SHARED_LIFE = 2000;
+
+export interface OutLine extends Line {
+  readonly number: number;
+  /** The page that this step's task belongs to. */
+  readonly to: Uplink | undefined;
+}
+
+export interface UplinkEvents {
+  /** There may be room or a reader now. `refused` were sent here and will never be taken. */
+  changed(refused: OutLine[]): void;
+}
+
+/** In Node an open port would keep the thread alive. */
+export function unref(port: MessagePort): void {
+  (port as { unref?(): void }).unref?.();
+}
+
+export class Uplink {
+  readonly id = randomHex(16);
+  /** The page takes batches. */
+  ready: boolean;
+  sent = 0;
+  unackedSize = 0;
+  readonly #unacked: { number: number; size: number; first: number; lines: OutLine[] | undefined; expires: number }[] =
+    [];
+  readonly #records: MessagePort;
+  readonly #control: MessagePort;
+  #epoch = 0;
+  #cancelTimer: (() => void) | undefined;
+
+  constructor(
+    post: (hello: Hello, transfer: MessagePort[]) => void,
+    private readonly peer: { source: string; shared: boolean; control: Control },
+    private readonly events: UplinkEvents,
+  ) {
+    // The worker makes the channels, because one that never yields could not receive them.
+    const records = new MessageChannel();
+    const control = new MessageChannel();
+    this.#records = records.port1;
+    this.#control = control.port1;
+    this.ready = !peer.shared;
+    records.port1.onmessage = ({ data }: MessageEvent<PageMessage | null>) => this.#receive(data);
+    expose(peer.control, control.port1);
+    unref(records.port1);
+    unref(control.port1);
+    const { source, shared } = peer;
+    post(
+      {
+        hindlog: PROTOCOL_VERSION,
+        type: 'hello',
+        id: this.id,
+        source,
+        shared,
+        records: records.port2,
+        control: control.port2,
+      },
+      [records.port2, control.port2],
+    );
+  }
+
+  /** The number of the oldest line that the page has not acknowledged. */
+  get oldestUnacked(): number {
+    return this.#unacked[0]?.first ?? Infinity;
+  }
+
+  send(lines: OutLine[]): void {
+    const { shared } = this.peer;
+    const number = ++this.sent;
+    const expires = shared ? Date.now() + SHARED_LIFE : 0;
+    const terms = shared ? `"epoch":${this.#epoch},"expires":${expires},` : '';
+    const text = `{"type":"batch","number":${number},${terms}"steps":[${lines.map((line) => line.text).join()}]}`;
+    this.#records.postMessage(text);
+    this.#unacked.push({
+      number,
+      size: text.length,
+      first: lines[0]!.number,
+      lines: shared ? lines : undefined,
+      expires,
+    });
+    this.unackedSize += text.length;
+    if (shared) this.#watch();
+  }
+
+  close(): void {
+    this.#cancelTimer?.();
+    this.#records.postMessage('{"type":"bye"}');
+    this.#control.close();
+    // The page closes the records port, once it has read to the end.
+    this.#records.onmessage = null;
+  }
+
+  #receive(message: PageMessage | null): void {
+    if (message?.type === 'ack') {
+      while (this.#unacked.length && this.#unacked[0]!.number <= message.number)
+        this.unackedSize -= this.#unacked.shift()!.size;
+      this.events.changed([]);
+    } else if (message?.type === 'ready') {
+      this.#epoch = message.epoch;
+      this.#reset(true);
+    } else if (message?.type === 'away') {
+      this.#reset(false);
+    }
+  }
+
+  #reset(ready: boolean): void {
+    this.ready = ready;
+    this.unackedSize = 0;
+    this.events.changed(this.#unacked.splice(0).flatMap((batch) => batch.lines ?? []));
+  }
+
+  /** A tab that crashed or froze says nothing. Two waits, because an answer may be queued behind the first. */
+  #watch(): void {
+    const oldest = this.#unacked[0];
+    if (this.#cancelTimer || !oldest) return;
+    this.#cancelTimer = later(() => {
+      this.#cancelTimer = later(() => {
+        this.#cancelTimer = undefined;
+        if (this.#unacked[0] === oldest && Date.now() > oldest.expires) this.#reset(false);
+        this.#watch();
+      }, SHARED_LIFE / 2);
+    }, SHARED_LIFE);
+  }
+}

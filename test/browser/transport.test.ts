@@ -1,0 +1,346 @@
+import { expect, test } from 'vitest';
+import { range } from '../support/capture.ts';
+import { inBrowsers } from './support/suite.ts';
+import { openReceiver } from './support/receiver.ts';
+
+inBrowsers('the transport', (web) => {
+  test.each(['module', 'classic'])("a %s worker's records arrive in order, early ones too, unseen by the app", async (kind) => {
+    const script = web.server[kind](() => {
+      const log = kit.getLogger('w');
+      log.info('before forwardLogs');
+      kit.forwardLogs();
+      kit.forwardLogs();
+      for (let n = 0; n < 5000; n++) log.info('m', { n });
+      const seen = [];
+      addEventListener('message', ({ data }) => seen.push(data.type));
+      kit.Comlink.expose({ seen: () => seen });
+    });
+    const tab = await openReceiver(web, { fields: { release: 1 }, redact: { keys: ['n'] } });
+    const result = await tab.evaluate(async (url) => {
+      const worker = attach(url, { name: 'job' });
+      kit.receiveLogs(worker);
+      const seen = [];
+      worker.onmessage = ({ data }) => seen.push(data.type);
+      await kit.flush();
+      return { records, inWorker: await kit.Comlink.wrap(worker).seen(), inPage: await kit.sleep(0).then(() => seen) };
+    }, script);
+    expect(result.records.map((record) => record.seq)).toEqual(range(0, 5001));
+    expect(result.records[0].message).toBe('before forwardLogs');
+    expect(result.records[1]).toMatchObject({ source: expect.stringMatching(/^job-/), fields: { release: 1, n: '[redacted]' } });
+    expect([result.inWorker, result.inPage]).toEqual([['APPLY'], ['RAW']]);
+  });
+
+  test('sends at once while quiet, and in batches when busy', async () => {
+    const script = web.server.module(() => {
+      kit.forwardLogs();
+      let posts = 0;
+      const { postMessage: post } = MessagePort.prototype;
+      MessagePort.prototype.postMessage = function (...args) {
+        posts++;
+        post.apply(this, args);
+      };
+      const counts = [3, 20_000].map((count) => {
+        posts = 0;
+        for (let n = 0; n < count; n++) kit.getLogger().info('m');
+        return posts;
+      });
+      postMessage(counts);
+    });
+    const tab = await openReceiver(web);
+    const [quiet, busy] = await tab.evaluate((url) => kit.nextMessage(attach(url)), script);
+    expect(quiet).toBe(3);
+    expect(busy).toBeLessThan(2000);
+  });
+
+  test('a worker that never yields is heard, and never hangs flush()', async () => {
+    const script = web.server.module(() => {
+      kit.forwardLogs();
+      const log = kit.getLogger();
+      for (let n = 0; n < 3000; n++) log.debug('m', { n });
+      log.error('stuck');
+      log.info('last');
+      for (;;);
+    });
+    const tab = await openReceiver(web, { level: 'debug' });
+    const messages = await tab.evaluate(async (url) => {
+      const worker = attach(url, { name: 'spinner', timeout: 200 });
+      await kit.until(() => records.length >= 3001);
+      await kit.flush();
+      await kit.flush();
+      worker.terminate();
+      await kit.flush();
+      return records.map((record) => record.fields.n ?? record.message).filter((each) => each !== 'last');
+    }, script);
+    expect(messages).toEqual([...range(0, 3000), 'stuck', 'spinner did not answer a flush within 200 ms']);
+  });
+
+  test("the page's levels reach the worker, and the worker's own count too", async () => {
+    const script = web.server.module(() => {
+      kit.forwardLogs();
+      kit.getLogger('mine').setLevel('trace');
+      onmessage = () => {
+        kit.getLogger('mine').trace('own level');
+        kit.withContext({ level: 'trace' }, () => kit.getLogger('other').trace('forced'));
+        postMessage(['a.b', 'other'].map((name) => kit.getLogger(name).isEnabled('debug')));
+      };
+    });
+    const tab = await openReceiver(web);
+    const result = await tab.evaluate(async (url) => {
+      const worker = attach(url);
+      const enabled = [];
+      for (const level of ['info', 'debug']) {
+        kit.getLogger('a').setLevel(level);
+        await kit.flush();
+        worker.postMessage(0);
+        enabled.push(await kit.nextMessage(worker));
+      }
+      await kit.flush();
+      return { enabled, messages: messages() };
+    }, script);
+    expect(result).toEqual({ enabled: [[false, false], [true, false]], messages: ['own level', 'forced', 'own level', 'forced'] });
+  });
+
+  test("a worker's scopes keep the rules of tracking", async () => {
+    const script = web.server.module(async () => {
+      kit.forwardLogs();
+      const log = kit.getLogger();
+      const job = (name, fails) =>
+        log.track(async (inner) => {
+          inner.debug(name);
+          await kit.sleep(0);
+          if (fails) throw new Error(name);
+        });
+      await Promise.allSettled([job('fine', false), job('broken', true)]);
+      const tracker = new kit.TrackingLogger('t', { capacity: 1 });
+      for (const message of ['evicted', 'kept']) tracker.debug(message);
+      tracker.release();
+      tracker.debug('discarded');
+      tracker.discard();
+      log.debug('outside');
+      tracker.error('e');
+      postMessage('done');
+    });
+    const tab = await openReceiver(web);
+    const messages = await tab.evaluate(async (url) => {
+      await kit.nextMessage(attach(url));
+      await kit.flush();
+      return messages();
+    }, script);
+    expect(messages).toEqual(['broken', expect.stringMatching(/^1 older held/), 'kept', 'e']);
+  });
+
+  const failing = () =>
+    web.server.module(() => {
+      kit.forwardLogs();
+      onerror = () => void postMessage('error');
+      addEventListener('unhandledrejection', () => postMessage('rejection'));
+      setTimeout(function throwing() {
+        setTimeout(function rejecting() {
+          Promise.reject(new TypeError('rejected'));
+        });
+        throw new RangeError('thrown');
+      });
+    });
+
+  test("uncaught errors are recorded once, with their stack, and the app's handlers still run", async () => {
+    const tab = await web.open();
+    const { records, seen } = await tab.evaluate(async (url) => {
+      const { ring } = kit.start({ console: false });
+      const worker = kit.spawn(url);
+      kit.receiveLogs(worker);
+      const seen = [];
+      worker.onmessage = ({ data }) => seen.push(data);
+      worker.onerror = () => void seen.push('worker.onerror');
+      await kit.until(() => seen.length === 3);
+      await kit.sleep(200);
+      await kit.flush();
+      return { records: await kit.all(ring), seen: seen.sort() };
+    }, failing());
+    expect(seen).toEqual(['error', 'rejection', 'worker.onerror']);
+    expect(records).toMatchObject([
+      { error: { name: 'RangeError', stack: expect.stringContaining('throwing') }, source: expect.stringMatching(/^worker-/) },
+      { error: { name: 'TypeError', stack: expect.stringContaining('rejecting') } },
+    ]);
+  });
+
+  test('a nested worker reaches the page through its parent, errors once', async () => {
+    const inner = web.server.module(() => {
+      kit.forwardLogs();
+      kit.getLogger().debug('why');
+      setTimeout(() => {
+        throw new Error('deep');
+      });
+    });
+    const outer = web.server.module((url) => {
+      kit.forwardLogs();
+      kit.receiveLogs(kit.spawn(url), { name: 'inner' });
+      kit.getLogger().info('spawned');
+    }, inner);
+    const tab = await web.open();
+    const records = await tab.evaluate(async (url) => {
+      const { ring } = kit.start({ console: false });
+      kit.receiveLogs(kit.spawn(url), { name: 'outer' });
+      await kit.until(async () => (await kit.all(ring)).length >= 3);
+      await kit.sleep(200);
+      await kit.flush();
+      return kit.all(ring);
+    }, outer);
+    expect(records.map(({ source, message }) => `${source.split('-')[0]}: ${message}`)).toEqual(['outer: spawned', 'inner: why', 'inner: Uncaught Error: deep']);
+    expect(new Set(records.map((record) => record.session)).size).toBe(1);
+  });
+
+  test('a script that is missing, broken or throws before it forwards is recorded once', async () => {
+    const urls = ['/missing.js', web.server.serve('/broken.js', 'let let'), web.server.serve('/early.js', 'throw new Error("early")')];
+    const tab = await web.open();
+    const records = await tab.evaluate(async (urls) => {
+      const { ring } = kit.start({ console: false });
+      for (const url of urls) kit.receiveLogs(kit.spawn(url), { name: url });
+      await kit.until(async () => (await kit.all(ring)).length >= 3);
+      await kit.sleep(200);
+      return kit.all(ring);
+    }, urls);
+    expect(records.map((record) => [record.fields.worker, record.level]).sort()).toEqual(urls.sort().map((url) => [url, 'error']));
+    expect(records.find((record) => record.fields.worker === '/missing.js').message).toBe('The script of /missing.js failed to load');
+  });
+
+  test('a worker that is terminated on its reply loses nothing, 200 times out of 200', async () => {
+    const script = web.server.classic(() => {
+      kit.forwardLogs();
+      onmessage = ({ data: count }) => {
+        for (let n = 0; n < count; n++) kit.getLogger().info('m');
+        postMessage('done');
+        for (const end = Date.now() + 20; Date.now() < end; );
+      };
+    });
+    const tab = await openReceiver(web);
+    const counts = await tab.evaluate(async (url) => {
+      for (let run = 0; run < 200; run++) {
+        const worker = attach(url, { name: `run${run}` });
+        worker.postMessage(run % 2 ? 3 : 333);
+        await kit.nextMessage(worker);
+        worker.terminate();
+      }
+      await kit.flush();
+      return Array.from({ length: 200 }, (_, run) => records.filter((record) => record.source.startsWith(`run${run}-`)).length);
+    }, script);
+    expect(counts).toEqual(range(0, 200).map((run) => (run % 2 ? 3 : 333)));
+  });
+
+  test('a worker that closes itself loses nothing, and flush() does not wait for it', async () => {
+    const script = web.server.module(() => {
+      kit.forwardLogs();
+      for (let n = 0; n < 333; n++) kit.getLogger().info('m');
+      close();
+    });
+    const tab = await openReceiver(web);
+    const messages = await tab.evaluate(async (url) => {
+      attach(url, { timeout: 600_000 });
+      await kit.flush();
+      return messages();
+    }, script);
+    expect(messages).toEqual(Array(333).fill('m'));
+  });
+
+  test('malformed messages and an unknown version are ignored and counted', async () => {
+    const script = web.server.module(() => {
+      const [records, control] = [new MessageChannel(), new MessageChannel()];
+      const hello = { hindlog: 1, type: 'hello', id: 'a', source: 'w-1', shared: false };
+      postMessage({ ...hello, hindlog: 99 });
+      postMessage(hello);
+      postMessage({ ...hello, records: records.port2, control: control.port2 }, [records.port2, control.port2]);
+      const good = { time: 1, level: 'info', logger: '', message: 'good', fields: {}, source: 'w-1', seq: 0 };
+      const steps = [null, { ...good, level: 'constructor' }, { ...good, fields: 1 }, { op: 'log', record: good, scope: [1] }, { op: 'what' }, good];
+      for (const message of [null, { a: 1 }, '{', '[]', 'x'.repeat(9e6), JSON.stringify({ type: 'batch', number: 1, steps })]) records.port1.postMessage(message);
+      postMessage({ hindlog: "the app's own" });
+    });
+    const tab = await openReceiver(web);
+    const result = await tab.evaluate(async (url) => {
+      const first = await kit.nextMessage(attach(url));
+      await kit.until(() => messages().includes('good'));
+      return { first, messages: messages(), count: kit.stats().dropped.malformed };
+    }, script);
+    expect(result).toEqual({ first: { hindlog: "the app's own" }, messages: [expect.stringContaining('protocol version 99'), 'good'], count: 12 });
+  });
+
+  test('a flood is cut to what the page can take, low levels first, and counted', async () => {
+    const script = web.server.module(() => {
+      kit.forwardLogs();
+      const text = 'x'.repeat(5000);
+      for (let n = 0; n < 30_000; n++) kit.getLogger('app')[n % 100 ? 'info' : 'warn']('m', { text });
+      postMessage('done');
+    });
+    const tab = await web.open();
+    const counts = await tab.evaluate(async (url) => {
+      const counts = { info: 0, warn: 0, dropped: 0 };
+      const write = ({ logger, level, fields }) => (logger === 'app' ? counts[level]++ : (counts.dropped += fields.dropped));
+      kit.configure({ sinks: [{ write }] });
+      const worker = kit.spawn(url);
+      kit.receiveLogs(worker, { timeout: 60_000 });
+      await kit.nextMessage(worker);
+      await kit.flush();
+      return counts;
+    }, script);
+    expect([counts.warn, counts.info + counts.dropped]).toEqual([300, 29_700]);
+    expect(counts.dropped).toBeGreaterThan(10_000);
+  });
+
+  test('stop() ends both ends', async () => {
+    const script = web.server.module(() => {
+      const original = postMessage;
+      const stop = kit.forwardLogs();
+      kit.getLogger().info('before');
+      stop();
+      kit.getLogger().info('after');
+      postMessage(postMessage === original);
+    });
+    const tab = await openReceiver(web);
+    const result = await tab.evaluate(async (url) => {
+      const worker = kit.spawn(url);
+      const stop = kit.receiveLogs(worker);
+      const restored = await kit.nextMessage(worker);
+      stop();
+      await kit.flush();
+      return [restored, Object.hasOwn(worker, 'terminate'), messages()];
+    }, script);
+    expect(result).toEqual([true, false, ['before']]);
+  });
+});
+
+inBrowsers(
+  'the transport, with DevTools counting objects',
+  (web) => {
+    test('opening and closing 1,000 workers leaks nothing', async () => {
+      const script = web.server.classic(() => {
+        kit.forwardLogs();
+        kit.getLogger().startAction('never ends').debug('held');
+        postMessage('done');
+      });
+      const tab = await web.open();
+      const cycle = (url, count) =>
+        tab.evaluate(
+          async (url, count) => {
+            kit.configure({ sinks: [], tracking: true });
+            const lane = async () => {
+              while (count-- > 0) {
+                const worker = kit.spawn(url);
+                kit.receiveLogs(worker);
+                await kit.nextMessage(worker);
+                worker.terminate();
+              }
+            };
+            await Promise.all([lane(), lane(), lane()]);
+            const realm = globalThis[Symbol.for('hindlog.realm.1')];
+            await kit.until(() => !realm.watchers.size && !realm.tasks.size && !kit.stats().held);
+            for (let round = 0; round < 3; round++) await kit.sleep(50, gc());
+          },
+          url,
+          count,
+        );
+      const living = async (name) => tab.evaluate((list) => list.length, await tab.queryObjects(await tab.evaluateHandle((name) => window[name].prototype, name)));
+      await cycle(script, 1000);
+      expect(await living('Worker')).toBeLessThan(5);
+      expect(await living('MessagePort')).toBeLessThan(5);
+    }, 240_000);
+  },
+  ['chromium'],
+);
