@@ -28,10 +28,12 @@ export function hasLeft(id: string): boolean {
   return !!withStorage((storage) => storage.getItem(markName(id)));
 }
 
-/** The ids that have a mark, among those that start with `prefix`. */
+/** The ids that have a mark, among those that are `prefix` and some hex digits. */
 export function markedIds(prefix: string): string[] {
   const names = withStorage((storage) => Object.keys(storage)) ?? [];
-  return names.filter((name) => name.startsWith(markName(prefix))).map((name) => name.slice(markName('').length));
+  return names
+    .filter((name) => name.replace(/[\da-f]+$/, '') === markName(prefix))
+    .map((name) => name.slice(markName('').length));
 }
 
 /** Shows that this page is alive until the returned function is called. Either way bars the back/forward cache. */

@@ -11,8 +11,6 @@ export interface Bounds {
   readonly maxRecords: number;
   readonly maxBytes: number;
   readonly maxAge: number;
-  /** Also evict the chunks that begin before this position. */
-  readonly before?: number;
 }
 
 /** What the ring holds. */
@@ -58,9 +56,7 @@ async function evict(transaction: IDBTransaction, heads: PlacedHead[], totals: T
   }
 
   while (heads.length) {
-    const kept = heads.findIndex(
-      (head) => !drop(head.count, head.bytes, head.latest, head.start < (bounds.before ?? 0)),
-    );
+    const kept = heads.findIndex((head) => !drop(head.count, head.bytes, head.latest));
     if (kept) replace(transaction, heads.splice(0, kept < 0 ? heads.length : kept));
     const head = heads[0];
     if (!head || !(isOver() || head.first < cutoff)) return;
@@ -110,13 +106,21 @@ async function removeDamaged(transaction: IDBTransaction, damaged: number[], hea
 
 export interface Tidied {
   readonly totals: Totals;
-  readonly evicted: number;
   readonly damaged: number[];
   /** The key of the last head that was seen. */
   readonly lastKey: number | undefined;
 }
 
-export async function tidy(transaction: IDBTransaction, bounds: Bounds): Promise<Tidied> {
+/** Only deletes. Returns how many records went. */
+export async function evictHalf(transaction: IDBTransaction): Promise<number> {
+  const { heads } = await readContents(transaction);
+  const older = heads.slice(0, Math.ceil(heads.length / 2));
+  if (older.length) replace(transaction, older);
+  return older.reduce((sum, head) => sum + head.count, 0);
+}
+
+/** `uncounted` records were evicted before, and are not in the stored count yet. */
+export async function tidy(transaction: IDBTransaction, bounds: Bounds, uncounted: number): Promise<Tidied> {
   const { heads, damaged, start, end } = await readContents(transaction);
   const lastKey = heads.at(-1)?.key;
   if (damaged.length) await removeDamaged(transaction, damaged, heads);
@@ -127,9 +131,9 @@ export async function tidy(transaction: IDBTransaction, bounds: Bounds): Promise
     small: 0,
   };
   await evict(transaction, heads, totals, bounds);
-  const evicted = end - start - totals.count;
+  const evicted = end - start - totals.count + uncounted;
   if (evicted) transaction.objectStore('meta').put(start + evicted, EVICTED);
   totals.first = heads[0]?.first ?? Infinity;
   totals.small = await merge(transaction, heads);
-  return { totals, evicted, damaged, lastKey };
+  return { totals, damaged, lastKey };
 }

@@ -1,12 +1,10 @@
 // Decides when the ring needs tidying, without reading it for each write.
 
-import { delMany } from 'idb-keyval';
 import { later } from '../core/host.js';
 import { withTimeout } from '../core/timeout.js';
-import { readContents } from './contents.js';
 import { abort, type Database, outcomeOf, STALL_TIMEOUT } from './database.js';
 import type { Head } from './format.js';
-import { type Bounds, isSmall, MAX_SMALL, type Tidied, tidy, type Totals } from './tidy.js';
+import { type Bounds, evictHalf, isSmall, MAX_SMALL, type Tidied, tidy, type Totals } from './tidy.js';
 
 /** How long a ring may stay untidied when all that is known is that others write to it too. */
 const SHARED_DELAY = 1000;
@@ -34,6 +32,7 @@ export function createUpkeep(database: Database, bounds: Bounds, onDamaged: (key
   let interruptible: IDBTransaction | undefined;
   let turn: Promise<unknown> = Promise.resolve();
   let waiting = false;
+  let uncounted = 0;
 
   function isOver({ count, bytes, first, small }: Totals): boolean {
     return (
@@ -54,10 +53,11 @@ export function createUpkeep(database: Database, bounds: Bounds, onDamaged: (key
       interruptible = mayYield ? transaction : undefined;
       try {
         const [tidied] = await withTimeout(
-          Promise.all([tidy(transaction, limits), outcomeOf(transaction)]),
+          Promise.all([tidy(transaction, limits, uncounted), outcomeOf(transaction)]),
           STALL_TIMEOUT,
         );
         ({ totals, lastKey } = tidied);
+        uncounted = 0;
         tidied.damaged.forEach(onDamaged);
         return tidied;
       } catch (error) {
@@ -102,16 +102,17 @@ export function createUpkeep(database: Database, bounds: Bounds, onDamaged: (key
     },
     makeRoom: () =>
       inTurn(async () => {
-        const { heads } = await readContents((await database.open()).transaction(['heads', 'meta']));
-        const older = heads.slice(0, Math.ceil(heads.length / 2));
-        // With no space left, only a transaction that does nothing but delete is sure to succeed.
-        await delMany(
-          older.map((head) => head.id),
-          database.store('chunks'),
+        const transaction = (await database.open()).transaction(['heads', 'chunks', 'meta'], 'readwrite');
+        // With no space left, only a transaction that does nothing but delete succeeds. The count is stored later.
+        const [evicted] = await withTimeout(
+          Promise.all([evictHalf(transaction), outcomeOf(transaction)]),
+          STALL_TIMEOUT,
         );
-        return (await run({ ...bounds, before: heads[older.length]?.start ?? Infinity })).evicted;
+        uncounted += evicted;
+        totals = undefined;
+        return evicted;
       }),
-    clear: () => inTurn(async () => void (await run({ ...bounds, before: Infinity }))),
+    clear: () => inTurn(async () => void (await run({ ...bounds, maxRecords: 0 }))),
     forget() {
       totals = lastKey = undefined;
     },

@@ -205,6 +205,8 @@ export class Writer {
     this.#inFlight = 0;
     if (++this.#failures > MAX_FAILURES) return this.#goOffline(error);
     if ((error as Error | null)?.name === 'QuotaExceededError') {
+      // Chromium frees the space of deleted values only much later, so evicting again would lose records for nothing.
+      if (this.#failures > 1) return this.#goOffline(error);
       this.#resumeAfter(
         this.upkeep.makeRoom().then(
           (evicted) => this.events.madeRoom(evicted),

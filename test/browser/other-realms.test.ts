@@ -26,10 +26,16 @@ inBrowsers('a shared worker', (web) => {
       let n = 0;
       const count = (more) => Array.from({ length: more }, () => log.info('m', { n: n++ }));
       count(1);
-      const api = { count: (more) => new Promise((resolve) => setTimeout(() => resolve(void count(more)))), step: (name) => log.debug(name) };
+      const api = {
+        count: (more) => new Promise((resolve) => setTimeout(() => resolve(void count(more)))),
+        step: (name) => log.debug(name),
+      };
       onconnect = ({ ports: [port] }) => kit.expose(api, port, { level: 'trace' });
     });
-  const stored = (tab) => tab.evaluate(async () => (await kit.all(ring)).filter((record) => record.logger === 'w').map((record) => record.fields.n));
+  const stored = (tab) =>
+    tab.evaluate(async () =>
+      (await kit.all(ring)).filter((record) => record.logger === 'w').map((record) => record.fields.n),
+    );
 
   test('has each record stored once, as tabs come and go', async () => {
     const url = script();
@@ -99,7 +105,11 @@ inBrowsers('a service worker', (web) => {
       await registration.unregister();
       return kit.messages(kit.ringBuffer());
     }, script);
-    expect(messages).toEqual(['why', 'precache failed', expect.stringContaining('cannot be "a service worker". Use start()')]);
+    expect(messages).toEqual([
+      'why',
+      'precache failed',
+      expect.stringContaining('cannot be "a service worker". Use start()'),
+    ]);
   });
 });
 
@@ -149,7 +159,10 @@ inBrowsers('an iframe', (web) => {
     expect([result.seen, result.refusals]).toEqual([Array(4).fill('loaded'), [true, true, true]]);
     expect(result.records).toMatchObject([
       { message: 'first', source: expect.stringMatching(/^widget-/) },
-      { logger: 'hindlog.worker', message: expect.stringContaining(`${web.server.origin}, which is not among the origins`) },
+      {
+        logger: 'hindlog.worker',
+        message: expect.stringContaining(`${web.server.origin}, which is not among the origins`),
+      },
       { message: 'second', session: result.records[1].session },
     ]);
   });

@@ -27,7 +27,13 @@ inBrowsers('the ring', (web) => {
       const blob = await ring.export();
       const [newest] = await kit.all(ring, { reverse: true, limit: 1 });
       await ring.clear();
-      return { small, bytes: blob.size, last: (await blob.text()).split('\n').at(-2), newest, left: await kit.all(ring) };
+      return {
+        small,
+        bytes: blob.size,
+        last: (await blob.text()).split('\n').at(-2),
+        newest,
+        left: await kit.all(ring),
+      };
     });
     expect(result.small).toEqual(range(5000 - result.small.length, 5000));
     expect(result.small.length).toSatisfy((count) => count >= 900 && count <= 1000);
@@ -99,28 +105,45 @@ inBrowsers('the ring', (web) => {
       log.info('d');
       return { afterClose, afterDelete: await kit.messages(ring), stats: ring.stats() };
     });
-    expect(result).toEqual({ afterClose: ['a', 'b', 'c'], afterDelete: ['d'], stats: { written: 4, dropped: 0, pending: 0, storage: 'indexeddb' } });
+    expect(result).toEqual({
+      afterClose: ['a', 'b', 'c'],
+      afterDelete: ['d'],
+      stats: { written: 4, dropped: 0, pending: 0, storage: 'indexeddb' },
+    });
   });
 
-  test.each(['missing', 'denied', 'silent'])('carries on in bounded memory where IndexedDB is %s, and says so once', async (how) => {
-    const tab = await web.open();
-    const result = await tab.evaluate(async (how) => {
-      const open = { denied: () => indexedDB.cmp(), silent: () => ({}) }[how];
-      if (open) IDBFactory.prototype.open = open;
-      else Object.defineProperty(window, 'indexedDB', { value: undefined });
-      const sink = kit.collector();
-      const { ring } = kit.start({ console: false, ring: { maxRecords: 100 }, sinks: [sink] });
-      for (let n = 0; n < 1000; n++) {
-        kit.getLogger('app').info('m', { n });
-        if (n % 100 === 0) await kit.flush();
-      }
-      const lines = (await (await ring.export()).text()).trimEnd().split('\n');
-      return { told: sink.records.filter((record) => record.logger !== 'app'), lines: lines.length, last: JSON.parse(lines.at(-1)), stats: ring.stats() };
-    }, how);
-    expect(result.told).toMatchObject([{ logger: 'hindlog.ring', message: expect.stringContaining('kept in memory') }]);
-    expect(result.lines).toSatisfy((count) => count >= 90 && count <= 100);
-    expect([result.last.fields.n, result.stats]).toEqual([999, { written: 0, dropped: 0, pending: result.lines, storage: 'memory' }]);
-  });
+  test.each(['missing', 'denied', 'silent'])(
+    'carries on in bounded memory where IndexedDB is %s, and says so once',
+    async (how) => {
+      const tab = await web.open();
+      const result = await tab.evaluate(async (how) => {
+        const open = { denied: () => indexedDB.cmp(), silent: () => ({}) }[how];
+        if (open) IDBFactory.prototype.open = open;
+        else Object.defineProperty(window, 'indexedDB', { value: undefined });
+        const sink = kit.collector();
+        const { ring } = kit.start({ console: false, ring: { maxRecords: 100 }, sinks: [sink] });
+        for (let n = 0; n < 1000; n++) {
+          kit.getLogger('app').info('m', { n });
+          if (n % 100 === 0) await kit.flush();
+        }
+        const lines = (await (await ring.export()).text()).trimEnd().split('\n');
+        return {
+          told: sink.records.filter((record) => record.logger !== 'app'),
+          lines: lines.length,
+          last: JSON.parse(lines.at(-1)),
+          stats: ring.stats(),
+        };
+      }, how);
+      expect(result.told).toMatchObject([
+        { logger: 'hindlog.ring', message: expect.stringContaining('kept in memory') },
+      ]);
+      expect(result.lines).toSatisfy((count) => count >= 90 && count <= 100);
+      expect([result.last.fields.n, result.stats]).toEqual([
+        999,
+        { written: 0, dropped: 0, pending: result.lines, storage: 'memory' },
+      ]);
+    },
+  );
 
   test('stores what it kept when IndexedDB answers after all', async () => {
     const tab = await web.open();
@@ -138,6 +161,27 @@ inBrowsers('the ring', (web) => {
       return { during, loggers: (await kit.all(kit.ringBuffer())).map((record) => record.logger) };
     });
     expect(result).toEqual({ during: 'memory', loggers: ['app', 'hindlog.ring'] });
+  });
+
+  test('evicts and tries again after a quota error', async () => {
+    const tab = await openRing(web);
+    const result = await tab.evaluate(async () => {
+      for (const message of 'abcd') await kit.flush(log.info(message));
+      const { put } = IDBObjectStore.prototype;
+      IDBObjectStore.prototype.put = () => {
+        IDBObjectStore.prototype.put = put;
+        throw new DOMException('full', 'QuotaExceededError');
+      };
+      await kit.flush(log.error('e'));
+      return {
+        messages: await kit.messages(kit.ringBuffer()),
+        evicted: await kit.inDatabase('hindlog', ({ meta }) => kit.request(meta.get('evicted'))),
+      };
+    });
+    expect(result).toEqual({
+      messages: ['c', 'd', 'e', 'Storage is full, so the oldest 2 records were evicted'],
+      evicted: 2,
+    });
   });
 
   test('skips damage, reports it, and goes on evicting', async () => {
@@ -162,7 +206,13 @@ inBrowsers('the ring', (web) => {
       const later = await kit.messages(ring);
       return { records, later, chunks: await kit.inDatabase('hindlog', ({ chunks }) => kit.request(chunks.count())) };
     });
-    expect(records.filter((record) => record.logger === 'app').map((record) => record.message)).toEqual(['a1', 'a2', 'd1', 'f1', 'f2']);
+    expect(records.filter((record) => record.logger === 'app').map((record) => record.message)).toEqual([
+      'a1',
+      'a2',
+      'd1',
+      'f1',
+      'f2',
+    ]);
     expect(own(records).map((record) => record.fields.dropped)).toEqual([undefined, 2, 2, 1]);
     expect([later, chunks]).toEqual([Array(38).fill('new'), 1]);
   });
@@ -181,7 +231,10 @@ inBrowsers('the ring', (web) => {
       await kit.flush();
       const records = await kit.all(ring);
       await ring.clear();
-      const stored = await kit.inDatabase('hindlog', async (stores) => [Object.keys(stores), await kit.request(stores.future.getAll())]);
+      const stored = await kit.inDatabase('hindlog', async (stores) => [
+        Object.keys(stores),
+        await kit.request(stores.future.getAll()),
+      ]);
       return { records, stored, databases: await indexedDB.databases() };
     }, version);
     expect(result.records.map((record) => record.message)).toEqual(['e', expect.stringMatching(message)]);
@@ -251,11 +304,21 @@ inBrowsers('the ring', (web) => {
       }
       await kit.flush();
       const records = await kit.all(ring);
-      return { mostPending, stats: ring.stats(), last: records.at(-2), notice: records.at(-1), warnings: records.filter((record) => record.level === 'warn' && record.logger === 'app').map((record) => record.fields.n / 1000) };
+      return {
+        mostPending,
+        stats: ring.stats(),
+        last: records.at(-2),
+        notice: records.at(-1),
+        warnings: records
+          .filter((record) => record.level === 'warn' && record.logger === 'app')
+          .map((record) => record.fields.n / 1000),
+      };
     });
     expect(result.mostPending).toBeLessThan(90_000);
     expect(result.notice).toMatchObject({ logger: 'hindlog.ring', fields: { dropped: result.stats.dropped } });
-    expect([result.stats.written + result.stats.dropped, result.stats.pending, result.last.fields.n]).toEqual([300_001, 0, 299_999]);
+    expect([result.stats.written + result.stats.dropped, result.stats.pending, result.last.fields.n]).toEqual([
+      300_001, 0, 299_999,
+    ]);
     // The first few were stored before the flood, and evicted as any old record is.
     expect(result.warnings.slice(-270)).toEqual(range(30, 300));
   });
@@ -294,28 +357,34 @@ inBrowsers(
     test('recovers when site data is cleared', async () => {
       const tab = await openRing(web);
       await tab.evaluate(() => kit.flush(log.info('before')));
-      await (await tab.createCDPSession()).send('Storage.clearDataForOrigin', { origin: web.server.origin, storageTypes: 'all' });
+      await (
+        await tab.createCDPSession()
+      ).send('Storage.clearDataForOrigin', { origin: web.server.origin, storageTypes: 'all' });
       expect(await tab.evaluate(() => kit.messages(ring, log.error('after')))).toEqual(['after']);
     });
 
-    test('evicts and tries again on a full disk', async () => {
+    test('on a full disk it evicts once, keeps the rest in memory, and stores it when there is room', async () => {
       const tab = await web.open();
-      await (await tab.createCDPSession()).send('Storage.overrideQuotaForOrigin', { origin: web.server.origin, quotaSize: 1_500_000 });
-      const { records, told, stats } = await tab.evaluate(async () => {
-        const [ring, sink] = [kit.ringBuffer(), kit.collector()];
+      const devTools = await tab.createCDPSession();
+      await devTools.send('Storage.overrideQuotaForOrigin', { origin: web.server.origin, quotaSize: 1_500_000 });
+      const { numbers, told } = await tab.evaluate(async () => {
+        const sink = kit.collector();
+        window.ring = kit.ringBuffer();
         kit.configure({ sinks: [ring], loggers: { hindlog: { sinks: [sink] } } });
-        for (let n = 0; n < 400; n++) {
-          kit.getLogger('app').info('m', { n, noise: btoa(String.fromCharCode(...crypto.getRandomValues(new Uint8Array(7000)))) });
-          await kit.flush();
+        for (let n = 0; n < 300; n++) {
+          const noise = btoa(String.fromCharCode(...crypto.getRandomValues(new Uint8Array(7000))));
+          await kit.flush(kit.getLogger('app').info('m', { n, noise }));
         }
-        const records = (await kit.all(ring)).filter((record) => record.logger === 'app').map((record) => record.fields.n);
-        return { records, told: sink.records, stats: ring.stats() };
+        return { numbers: (await kit.all(ring)).flatMap((record) => record.fields.n ?? []), told: sink.records };
       });
-      console.log(told.map((r) => r.message), stats, records.length);
       expect(told[0].message).toMatch(/^Storage is full, so the oldest \d+ records were evicted$/);
-      expect(records).toEqual(range(400 - records.length, 400));
-      expect(records.length).toSatisfy((count) => count > 20 && count < 400);
-      expect(stats).toMatchObject({ dropped: 0, pending: 0, storage: 'indexeddb' });
+      const evicted = told.reduce((sum, record) => sum + (record.fields.evicted ?? 0), 0);
+      expect(numbers).toEqual(range(evicted, 300));
+      await devTools.send('Storage.overrideQuotaForOrigin', { origin: web.server.origin });
+      await expect.poll(() => tab.evaluate(async () => (await ring.flush(), ring.stats().pending))).toBe(0);
+      expect(
+        await tab.evaluate(async () => (await kit.all(kit.ringBuffer())).flatMap((record) => record.fields.n ?? [])),
+      ).toEqual(numbers);
     });
   },
   ['chromium'],

@@ -31,7 +31,11 @@ inBrowsers('start()', (web) => {
       { message: 'clicked', released: true, source: `page-${session}` },
       { message: 'decoding cat.png', released: true, source: expect.stringMatching(/^resize-/), session },
       { message: 'scaling', released: true },
-      { level: 'error', logger: 'hindlog.uncaught', error: { name: 'TypeError', stack: expect.stringContaining(worker) } },
+      {
+        level: 'error',
+        logger: 'hindlog.uncaught',
+        error: { name: 'TypeError', stack: expect.stringContaining(worker) },
+      },
     ]);
     await tab.reload();
     const after = await tab.evaluate(async () => {
@@ -99,10 +103,19 @@ inBrowsers('start()', (web) => {
   test('stop() undoes all of it, and brings back the configuration from before', async () => {
     const tab = await web.open(withFailures());
     const result = await tab.evaluate(async () => {
-      const patchable = () => [fetch, history.pushState, XMLHttpRequest.prototype.open, XMLHttpRequest.prototype.send, console.info];
+      const patchable = () => [
+        fetch,
+        history.pushState,
+        XMLHttpRequest.prototype.open,
+        XMLHttpRequest.prototype.send,
+        console.info,
+      ];
       const originals = patchable();
       const listeners = new Set();
-      for (const [name, change] of [['addEventListener', 'add'], ['removeEventListener', 'delete']]) {
+      for (const [name, change] of [
+        ['addEventListener', 'add'],
+        ['removeEventListener', 'delete'],
+      ]) {
         const original = EventTarget.prototype[name];
         EventTarget.prototype[name] = function (type, listener, options) {
           if (this === window || this === document) listeners[change](listener);
@@ -150,7 +163,13 @@ inBrowsers('start()', (web) => {
       kit.getLogger().debug('not held');
       kit.getLogger().error('e');
       await failTwice();
-      return { printed, hasRing: !!ring, refusals, messages: sink.records.map((record) => record.message), databases: await indexedDB.databases() };
+      return {
+        printed,
+        hasRing: !!ring,
+        refusals,
+        messages: sink.records.map((record) => record.message),
+        databases: await indexedDB.databases(),
+      };
     });
     expect(result).toEqual({
       printed: [['%s', 'a: printed', { n: 1 }]],
@@ -170,7 +189,10 @@ inBrowsers('start()', (web) => {
       const button = Object.assign(document.body.appendChild(document.createElement('button')), { id: 'pay' });
       const foreign = new frame.contentWindow.TypeError('far');
       const file = new File(['abc'], 'a.txt', { type: 'text/plain' });
-      button.onclick = (event) => kit.getLogger().info('m', { event, document, window, file, foreign, error: new DOMException('no', 'AbortError') });
+      button.onclick = (event) =>
+        kit
+          .getLogger()
+          .info('m', { event, document, window, file, foreign, error: new DOMException('no', 'AbortError') });
       button.dispatchEvent(new MouseEvent('click'));
       return sink.records[0];
     });

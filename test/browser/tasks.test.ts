@@ -23,7 +23,10 @@ inBrowsers('a task across threads', (web) => {
   test('that fails is released from the page and from workers that succeeded and are gone; others stay quiet', async () => {
     const tab = await openReceiver(web, { tracking: true });
     const records = await tab.evaluate(async (url) => {
-      const ask = (worker, action, name) => (worker.postMessage({ token: action.token(), name }), kit.nextMessage(worker));
+      const ask = (worker, action, name) => (
+        worker.postMessage({ token: action.token(), name }),
+        kit.nextMessage(worker)
+      );
       const [one, two] = [attach(url), attach(url)];
       const other = kit.getLogger().startAction('other');
       await ask(one, other, 'quiet');
@@ -105,7 +108,12 @@ inBrowsers('a task across threads', (web) => {
     expect(messages).toEqual([...call, 'job started', ...call, 'resizing', 'got 42', 'job failed']);
     expect(records[0]).not.toHaveProperty('parent');
     expect(records.slice(3, 6)).toMatchObject([
-      { task: records[2].task, parent: records[2].action, fields: { args: [21] }, source: expect.stringMatching(/^worker-/) },
+      {
+        task: records[2].task,
+        parent: records[2].action,
+        fields: { args: [21] },
+        source: expect.stringMatching(/^worker-/),
+      },
       { fields: { result: 42 } },
       { action: records[3].action },
     ]);
@@ -120,10 +128,20 @@ inBrowsers('a task across threads', (web) => {
       const [child] = error.cause.errors;
       const buffer = new ArrayBuffer(4);
       const progress = [];
-      const filled = await api.fill(kit.Comlink.transfer(buffer, [buffer]), kit.Comlink.proxy((percent) => progress.push(percent)));
+      const filled = await api.fill(
+        kit.Comlink.transfer(buffer, [buffer]),
+        kit.Comlink.proxy((percent) => progress.push(percent)),
+      );
       const plain = kit.Comlink.wrap(worker);
       return {
-        error: [error instanceof RangeError, error.message, error.stack.includes(url), error.width === 9n, error.password, Object.keys(error).includes('width')],
+        error: [
+          error instanceof RangeError,
+          error.message,
+          error.stack.includes(url),
+          error.width === 9n,
+          error.password,
+          Object.keys(error).includes('width'),
+        ],
         causes: [error.cause instanceof AggregateError, error.cause.message, child instanceof DOMException, child.name],
         transfer: [buffer.byteLength, [...new Uint8Array(filled)], await api.sentLength(), progress],
         others: [await api.scale, await plain.images.resize(2), await plain.fail().catch((thrown) => thrown.message)],

@@ -4,31 +4,41 @@ import { inBrowsers } from './support/suite.ts';
 import { openReceiver } from './support/receiver.ts';
 
 inBrowsers('the transport', (web) => {
-  test.each(['module', 'classic'])("a %s worker's records arrive in order, early ones too, unseen by the app", async (kind) => {
-    const script = web.server[kind](() => {
-      const log = kit.getLogger('w');
-      log.info('before forwardLogs');
-      kit.forwardLogs();
-      kit.forwardLogs();
-      for (let n = 0; n < 5000; n++) log.info('m', { n });
-      const seen = [];
-      addEventListener('message', ({ data }) => seen.push(data.type));
-      kit.Comlink.expose({ seen: () => seen });
-    });
-    const tab = await openReceiver(web, { fields: { release: 1 }, redact: { keys: ['n'] } });
-    const result = await tab.evaluate(async (url) => {
-      const worker = attach(url, { name: 'job' });
-      kit.receiveLogs(worker);
-      const seen = [];
-      worker.onmessage = ({ data }) => seen.push(data.type);
-      await kit.flush();
-      return { records, inWorker: await kit.Comlink.wrap(worker).seen(), inPage: await kit.sleep(0).then(() => seen) };
-    }, script);
-    expect(result.records.map((record) => record.seq)).toEqual(range(0, 5001));
-    expect(result.records[0].message).toBe('before forwardLogs');
-    expect(result.records[1]).toMatchObject({ source: expect.stringMatching(/^job-/), fields: { release: 1, n: '[redacted]' } });
-    expect([result.inWorker, result.inPage]).toEqual([['APPLY'], ['RAW']]);
-  });
+  test.each(['module', 'classic'])(
+    "a %s worker's records arrive in order, early ones too, unseen by the app",
+    async (kind) => {
+      const script = web.server[kind](() => {
+        const log = kit.getLogger('w');
+        log.info('before forwardLogs');
+        kit.forwardLogs();
+        kit.forwardLogs();
+        for (let n = 0; n < 5000; n++) log.info('m', { n });
+        const seen = [];
+        addEventListener('message', ({ data }) => seen.push(data.type));
+        kit.Comlink.expose({ seen: () => seen });
+      });
+      const tab = await openReceiver(web, { fields: { release: 1 }, redact: { keys: ['n'] } });
+      const result = await tab.evaluate(async (url) => {
+        const worker = attach(url, { name: 'job' });
+        kit.receiveLogs(worker);
+        const seen = [];
+        worker.onmessage = ({ data }) => seen.push(data.type);
+        await kit.flush();
+        return {
+          records,
+          inWorker: await kit.Comlink.wrap(worker).seen(),
+          inPage: await kit.sleep(0).then(() => seen),
+        };
+      }, script);
+      expect(result.records.map((record) => record.seq)).toEqual(range(0, 5001));
+      expect(result.records[0].message).toBe('before forwardLogs');
+      expect(result.records[1]).toMatchObject({
+        source: expect.stringMatching(/^job-/),
+        fields: { release: 1, n: '[redacted]' },
+      });
+      expect([result.inWorker, result.inPage]).toEqual([['APPLY'], ['RAW']]);
+    },
+  );
 
   test('sends at once while quiet, and in batches when busy', async () => {
     const script = web.server.module(() => {
@@ -97,7 +107,13 @@ inBrowsers('the transport', (web) => {
       await kit.flush();
       return { enabled, messages: messages() };
     }, script);
-    expect(result).toEqual({ enabled: [[false, false], [true, false]], messages: ['own level', 'forced', 'own level', 'forced'] });
+    expect(result).toEqual({
+      enabled: [
+        [false, false],
+        [true, false],
+      ],
+      messages: ['own level', 'forced', 'own level', 'forced'],
+    });
   });
 
   test("a worker's scopes keep the rules of tracking", async () => {
@@ -158,7 +174,10 @@ inBrowsers('the transport', (web) => {
     }, failing());
     expect(seen).toEqual(['error', 'rejection', 'worker.onerror']);
     expect(records).toMatchObject([
-      { error: { name: 'RangeError', stack: expect.stringContaining('throwing') }, source: expect.stringMatching(/^worker-/) },
+      {
+        error: { name: 'RangeError', stack: expect.stringContaining('throwing') },
+        source: expect.stringMatching(/^worker-/),
+      },
       { error: { name: 'TypeError', stack: expect.stringContaining('rejecting') } },
     ]);
   });
@@ -185,12 +204,20 @@ inBrowsers('the transport', (web) => {
       await kit.flush();
       return kit.all(ring);
     }, outer);
-    expect(records.map(({ source, message }) => `${source.split('-')[0]}: ${message}`)).toEqual(['outer: spawned', 'inner: why', 'inner: Uncaught Error: deep']);
+    expect(records.map(({ source, message }) => `${source.split('-')[0]}: ${message}`)).toEqual([
+      'outer: spawned',
+      'inner: why',
+      'inner: Uncaught Error: deep',
+    ]);
     expect(new Set(records.map((record) => record.session)).size).toBe(1);
   });
 
   test('a script that is missing, broken or throws before it forwards is recorded once', async () => {
-    const urls = ['/missing.js', web.server.serve('/broken.js', 'let let'), web.server.serve('/early.js', 'throw new Error("early")')];
+    const urls = [
+      '/missing.js',
+      web.server.serve('/broken.js', 'let let'),
+      web.server.serve('/early.js', 'throw new Error("early")'),
+    ];
     const tab = await web.open();
     const records = await tab.evaluate(async (urls) => {
       const { ring } = kit.start({ console: false });
@@ -199,8 +226,12 @@ inBrowsers('the transport', (web) => {
       await kit.sleep(200);
       return kit.all(ring);
     }, urls);
-    expect(records.map((record) => [record.fields.worker, record.level]).sort()).toEqual(urls.sort().map((url) => [url, 'error']));
-    expect(records.find((record) => record.fields.worker === '/missing.js').message).toBe('The script of /missing.js failed to load');
+    expect(records.map((record) => [record.fields.worker, record.level]).sort()).toEqual(
+      urls.sort().map((url) => [url, 'error']),
+    );
+    expect(records.find((record) => record.fields.worker === '/missing.js').message).toBe(
+      'The script of /missing.js failed to load',
+    );
   });
 
   test('a worker that is terminated on its reply loses nothing, 200 times out of 200', async () => {
@@ -209,7 +240,7 @@ inBrowsers('the transport', (web) => {
       onmessage = ({ data: count }) => {
         for (let n = 0; n < count; n++) kit.getLogger().info('m');
         postMessage('done');
-        for (const end = Date.now() + 20; Date.now() < end; );
+        for (const end = Date.now() + 20; Date.now() < end;);
       };
     });
     const tab = await openReceiver(web);
@@ -221,7 +252,10 @@ inBrowsers('the transport', (web) => {
         worker.terminate();
       }
       await kit.flush();
-      return Array.from({ length: 200 }, (_, run) => records.filter((record) => record.source.startsWith(`run${run}-`)).length);
+      return Array.from(
+        { length: 200 },
+        (_, run) => records.filter((record) => record.source.startsWith(`run${run}-`)).length,
+      );
     }, script);
     expect(counts).toEqual(range(0, 200).map((run) => (run % 2 ? 3 : 333)));
   });
@@ -249,8 +283,23 @@ inBrowsers('the transport', (web) => {
       postMessage(hello);
       postMessage({ ...hello, records: records.port2, control: control.port2 }, [records.port2, control.port2]);
       const good = { time: 1, level: 'info', logger: '', message: 'good', fields: {}, source: 'w-1', seq: 0 };
-      const steps = [null, { ...good, level: 'constructor' }, { ...good, fields: 1 }, { op: 'log', record: good, scope: [1] }, { op: 'what' }, good];
-      for (const message of [null, { a: 1 }, '{', '[]', 'x'.repeat(9e6), JSON.stringify({ type: 'batch', number: 1, steps })]) records.port1.postMessage(message);
+      const steps = [
+        null,
+        { ...good, level: 'constructor' },
+        { ...good, fields: 1 },
+        { op: 'log', record: good, scope: [1] },
+        { op: 'what' },
+        good,
+      ];
+      for (const message of [
+        null,
+        { a: 1 },
+        '{',
+        '[]',
+        'x'.repeat(9e6),
+        JSON.stringify({ type: 'batch', number: 1, steps }),
+      ])
+        records.port1.postMessage(message);
       postMessage({ hindlog: "the app's own" });
     });
     const tab = await openReceiver(web);
@@ -259,7 +308,11 @@ inBrowsers('the transport', (web) => {
       await kit.until(() => messages().includes('good'));
       return { first, messages: messages(), count: kit.stats().dropped.malformed };
     }, script);
-    expect(result).toEqual({ first: { hindlog: "the app's own" }, messages: [expect.stringContaining('protocol version 99'), 'good'], count: 12 });
+    expect(result).toEqual({
+      first: { hindlog: "the app's own" },
+      messages: [expect.stringContaining('protocol version 99'), 'good'],
+      count: 12,
+    });
   });
 
   test('a flood is cut to what the page can take, low levels first, and counted', async () => {
@@ -272,7 +325,8 @@ inBrowsers('the transport', (web) => {
     const tab = await web.open();
     const counts = await tab.evaluate(async (url) => {
       const counts = { info: 0, warn: 0, dropped: 0 };
-      const write = ({ logger, level, fields }) => (logger === 'app' ? counts[level]++ : (counts.dropped += fields.dropped));
+      const write = ({ logger, level, fields }) =>
+        logger === 'app' ? counts[level]++ : (counts.dropped += fields.dropped);
       kit.configure({ sinks: [{ write }] });
       const worker = kit.spawn(url);
       kit.receiveLogs(worker, { timeout: 60_000 });
@@ -336,7 +390,11 @@ inBrowsers(
           url,
           count,
         );
-      const living = async (name) => tab.evaluate((list) => list.length, await tab.queryObjects(await tab.evaluateHandle((name) => window[name].prototype, name)));
+      const living = async (name) =>
+        tab.evaluate(
+          (list) => list.length,
+          await tab.queryObjects(await tab.evaluateHandle((name) => window[name].prototype, name)),
+        );
       await cycle(script, 1000);
       expect(await living('Worker')).toBeLessThan(5);
       expect(await living('MessagePort')).toBeLessThan(5);

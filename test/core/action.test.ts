@@ -50,9 +50,16 @@ describe('action', () => {
       log.action('apart', {}, () => root.info('still the root'), { newTask: true });
     });
     const by = Object.fromEntries(records.map((record) => [record.message, record]));
-    expect([by.child.parent, by.grandchild.parent, by.apart.parent]).toEqual([by.root.action, by.child.action, undefined]);
+    expect([by.child.parent, by.grandchild.parent, by.apart.parent]).toEqual([
+      by.root.action,
+      by.child.action,
+      undefined,
+    ]);
     expect([by.ambient.action, by["root's own"].action]).toEqual([by.grandchild.action, by.root.action]);
-    expect(records.filter((record) => record.task !== by.root.task).map((record) => record.message)).toEqual(['apart', 'apart']);
+    expect(records.filter((record) => record.task !== by.root.task).map((record) => record.message)).toEqual([
+      'apart',
+      'apart',
+    ]);
   });
 
   test("a failure releases its task's records, from steps that succeeded too, and no other task's", async () => {
@@ -67,7 +74,15 @@ describe('action', () => {
       })
       .catch(() => {});
     await other;
-    expect(story(sink)).toEqual(['job started', 'load started', 'loaded', 'load succeeded', 'save started', 'save failed', 'job failed']);
+    expect(story(sink)).toEqual([
+      'job started',
+      'load started',
+      'loaded',
+      'load succeeded',
+      'save started',
+      'save failed',
+      'job failed',
+    ]);
     expect(stats().held).toBe(0);
   });
 
@@ -109,8 +124,24 @@ describe('startAction', () => {
     action.succeed();
     action.info('late');
     action.action('late child', {}, (child) => child.debug('dropped'));
-    expect(story(sink)).toEqual(['upload started', 'inside', 'outside', 'upload succeeded', 'late', 'late child started', 'late child succeeded']);
-    expect(sink.records.map((record) => record.task === sink.records[0].task)).toEqual([true, true, false, true, true, true, true]);
+    expect(story(sink)).toEqual([
+      'upload started',
+      'inside',
+      'outside',
+      'upload succeeded',
+      'late',
+      'late child started',
+      'late child succeeded',
+    ]);
+    expect(sink.records.map((record) => record.task === sink.records[0].task)).toEqual([
+      true,
+      true,
+      false,
+      true,
+      true,
+      true,
+      true,
+    ]);
     expect([stats().held, getRealm().tasks.size]).toEqual([0, 0]);
   });
 
@@ -125,7 +156,10 @@ describe('startAction', () => {
     capture({ tracking: true });
     let depth = 0;
     const poll = (inner, left) => {
-      if (left) return new Promise((resolve) => void inner.track(async (next) => resolve(Promise.resolve().then(() => poll(next, left - 1)))));
+      if (left)
+        return new Promise(
+          (resolve) => void inner.track(async (next) => resolve(Promise.resolve().then(() => poll(next, left - 1)))),
+        );
       inner.track(() => {
         for (let scope = getRealm().cell.current.scope; scope; scope = scope.parent) depth++;
       });
@@ -167,7 +201,11 @@ test('a wide event is one record, with inputs, results and timed notes', () => {
   log.action('search', { q: 'a' }, work, { wide: true });
   now.mockRestore();
   expect(records).toMatchObject([{ status: 'succeeded', fields: { q: 'a', rows: 3 }, duration: 7 }]);
-  expect(records[0].notes[0]).toEqual({ elapsed: 7, message: 'cache miss', fields: { state: 'miss', token: '[redacted]' } });
+  expect(records[0].notes[0]).toEqual({
+    elapsed: 7,
+    message: 'cache miss',
+    fields: { state: 'miss', token: '[redacted]' },
+  });
   expect([records[0].notes.length, records[0].notes.at(-1).message]).toEqual([101, '[cut: 51 more notes]']);
 });
 
@@ -177,7 +215,9 @@ describe('continueTask', () => {
     const token = log.action('root', {}, (action) => action.token());
     expect(token).toBe(`00-${records[0].task}-${records[0].action}-01`);
     expect([1, 2].map((n) => log.continueTask(token, 'more', {}, () => n))).toEqual([1, 2]);
-    expect(records.slice(2).map(({ task, parent }) => [task, parent])).toEqual(Array(4).fill([records[0].task, records[0].action]));
+    expect(records.slice(2).map(({ task, parent }) => [task, parent])).toEqual(
+      Array(4).fill([records[0].task, records[0].action]),
+    );
     expect(records[2].action).not.toBe(records[4].action);
     expect(getRealm().tasks.size).toBe(0);
   });
@@ -260,7 +300,10 @@ describe('ambient context', () => {
     const { records } = capture();
     const job = (name) => log.action(name, {}, async (action) => (await tick(), log.info('module'), action.info(name)));
     await Promise.all([job('a'), job('b')]);
-    expect(records.filter((record) => record.message === 'module').map((record) => record.action)).toEqual([undefined, undefined]);
+    expect(records.filter((record) => record.message === 'module').map((record) => record.action)).toEqual([
+      undefined,
+      undefined,
+    ]);
     expect(new Set(records.filter((record) => record.message === 'a').map((record) => record.action)).size).toBe(1);
   });
 
@@ -274,7 +317,9 @@ describe('ambient context', () => {
 
   test('context fields nest, and end with their scope even on a throw', () => {
     const { records } = capture();
-    expect(() => withContext({ fields: { a: 1, b: 1 } }, () => withContext({ fields: { b: 2 } }, () => fail(log.info('in'))))).toThrow();
+    expect(() =>
+      withContext({ fields: { a: 1, b: 1 } }, () => withContext({ fields: { b: 2 } }, () => fail(log.info('in')))),
+    ).toThrow();
     log.info('out');
     expect(records.map((record) => record.fields)).toEqual([{ a: 1, b: 2 }, {}]);
   });

@@ -9,7 +9,11 @@ test('nodes and events become short summaries, without what was typed', () => {
   const input = document.querySelector('input');
   input.addEventListener('click', (event) => getLogger().info('m', { input, event, text: input.nextSibling }));
   input.dispatchEvent(new MouseEvent('click'));
-  expect(records[0].fields).toEqual({ input: '<input#card.a.b.c>', event: '[MouseEvent click on <input#card.a.b.c>]', text: '<#text>' });
+  expect(records[0].fields).toEqual({
+    input: '<input#card.a.b.c>',
+    event: '[MouseEvent click on <input#card.a.b.c>]',
+    text: '<#text>',
+  });
 });
 
 test("a page's records have a session", () => {

@@ -3,7 +3,12 @@ import { collector, freshPackage, range } from '../support/capture.ts';
 
 test('importing has no side effect', async () => {
   await freshPackage();
-  await Promise.all([import('hindlog/idb'), import('hindlog/worker'), import('hindlog/browser'), import('hindlog/node')]);
+  await Promise.all([
+    import('hindlog/idb'),
+    import('hindlog/worker'),
+    import('hindlog/browser'),
+    import('hindlog/node'),
+  ]);
   expect(globalThis[Symbol.for('hindlog.realm.1')]).toBeUndefined();
 });
 

@@ -78,7 +78,9 @@ test.each([
   }
   const sink = capture({ sinks: [{ write }] });
   log.info('a');
-  await expect.poll(() => own(sink), { timeout: 10_000 }).toMatchObject([{ message: expect.stringContaining('loop was cut') }]);
+  await expect
+    .poll(() => own(sink), { timeout: 10_000 })
+    .toMatchObject([{ message: expect.stringContaining('loop was cut') }]);
   const settled = writes;
   await tick(30);
   expect(writes).toBe(settled);

@@ -90,7 +90,14 @@ describe('levels', () => {
       getLogger(name).debug(`debug ${name}`);
       getLogger(name).info(`info ${name}`);
     }
-    expect(sink.messages()).toEqual(['info ', 'info shopping', 'debug shop', 'info shop', 'debug shop.cart.item', 'info shop.cart.item']);
+    expect(sink.messages()).toEqual([
+      'info ',
+      'info shopping',
+      'debug shop',
+      'info shop',
+      'debug shop.cart.item',
+      'info shop.cart.item',
+    ]);
   });
 
   test('change at run time, for loggers that exist already', () => {
@@ -98,7 +105,11 @@ describe('levels', () => {
     const bound = log.with({ a: 1 });
     expect(bound.isEnabled('debug')).toBe(false);
     getLogger('shop').setLevel('debug');
-    expect([bound.isEnabled('debug'), bound.isEnabled('trace'), getLogger('other').isEnabled('debug')]).toEqual([true, false, false]);
+    expect([bound.isEnabled('debug'), bound.isEnabled('trace'), getLogger('other').isEnabled('debug')]).toEqual([
+      true,
+      false,
+      false,
+    ]);
     getLogger('shop').setLevel(undefined);
     expect(bound.isEnabled('debug')).toBe(false);
   });
@@ -110,7 +121,11 @@ describe('levels', () => {
 
   test('critical is fatal, and off is above it', () => {
     capture({ level: 'critical', loggers: { quiet: 'off' } });
-    expect([log.isEnabled('error'), log.isEnabled('fatal'), getLogger('quiet').isEnabled('fatal')]).toEqual([false, true, false]);
+    expect([log.isEnabled('error'), log.isEnabled('fatal'), getLogger('quiet').isEnabled('fatal')]).toEqual([
+      false,
+      true,
+      false,
+    ]);
   });
 
   test('work for more names than are cached', () => {
@@ -156,14 +171,20 @@ describe('fields', () => {
     log.info('on {a}', lazy);
     log.info('bad', () => JSON.parse('{'));
     expect(lazy).toHaveBeenCalledOnce();
-    expect(records).toMatchObject([{ message: 'on 1' }, { message: 'bad', fields: { lazyFieldsThrew: { name: 'SyntaxError' } } }]);
+    expect(records).toMatchObject([
+      { message: 'on 1' },
+      { message: 'bad', fields: { lazyFieldsThrew: { name: 'SyntaxError' } } },
+    ]);
   });
 });
 
 describe('routing', () => {
   test("goes to a logger's sinks and those above, once each, unless it does not propagate", () => {
     const [shop, audit] = [collector(), collector()];
-    const root = capture({ sinks: [shop], loggers: { shop: { sinks: [shop] }, audit: { sinks: [audit], propagate: false } } });
+    const root = capture({
+      sinks: [shop],
+      loggers: { shop: { sinks: [shop] }, audit: { sinks: [audit], propagate: false } },
+    });
     log.info('cart');
     getLogger('audit.login').info('login');
     expect([root.messages(), shop.messages(), audit.messages()]).toEqual([['cart'], ['cart'], ['login']]);
@@ -176,7 +197,10 @@ describe('routing', () => {
     log.warn('b');
     log.warn('no');
     getLogger('other').warn('no');
-    expect([root.messages(), picky.messages()]).toEqual([['a', 'b', 'no'], ['b!', 'no!']]);
+    expect([root.messages(), picky.messages()]).toEqual([
+      ['a', 'b', 'no'],
+      ['b!', 'no!'],
+    ]);
   });
 });
 

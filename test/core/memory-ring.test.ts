@@ -10,7 +10,10 @@ test('keeps the newest records, and reads them in pages either way', async () =>
   expect(await seqs({ reverse: true, limit: 2 })).toEqual([7, 6]);
   expect(await seqs({ after: record(4), limit: 2 })).toEqual([5, 6]);
   expect(await seqs({ after: record(5), reverse: true })).toEqual([4, 3]);
-  expect([await seqs({ after: record(0) }), await seqs({ after: record(0), reverse: true })]).toEqual([[3, 4, 5, 6, 7], []]);
+  expect([await seqs({ after: record(0) }), await seqs({ after: record(0), reverse: true })]).toEqual([
+    [3, 4, 5, 6, 7],
+    [],
+  ]);
   await ring.clear();
   expect(await seqs()).toEqual([]);
 });

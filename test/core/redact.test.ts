@@ -14,10 +14,11 @@ test.each(
     .concat('API key'),
 )('%s is secret', (key) => expect(isSecret(key)).toBe(true));
 
-test.each('tokenCount tokens author authority secretary cookieBanner key keyboard passwordLength passenger tokenizer'.split(' '))(
-  '%s is innocent',
-  (key) => expect(isSecret(key)).toBe(false),
-);
+test.each(
+  'tokenCount tokens author authority secretary cookieBanner key keyboard passwordLength passenger tokenizer'.split(
+    ' ',
+  ),
+)('%s is innocent', (key) => expect(isSecret(key)).toBe(false));
 
 test.each([
   ['sent Bearer abc.DEF-123 to it', 'sent Bearer [redacted] to it'],
@@ -48,7 +49,9 @@ test.each([
 
 test('no part of a record keeps a secret, and the data is untouched', () => {
   const sink = capture({ tracking: true, fields: { apiKey: 'S3CRET' } });
-  const error = Object.assign(new Error('GET /a?token=S3CRET', { cause: new Error('Bearer S3CRET') }), { config: { headers: { Authorization: 'S3CRET' } } });
+  const error = Object.assign(new Error('GET /a?token=S3CRET', { cause: new Error('Bearer S3CRET') }), {
+    config: { headers: { Authorization: 'S3CRET' } },
+  });
   const fields = {
     deep: [{ a: { password: { any: 'S3CRET' } } }],
     map: new Map([['token', 'S3CRET']]),
@@ -75,9 +78,13 @@ test('a message whose parts add up to a secret is cleaned', () => {
 });
 
 test('takes more keys and patterns, or is off', () => {
-  const more = capture({ redact: { keys: ['social security'], patterns: [/ID-\d+/, (text) => text.replaceAll('Ann', 'A.')] } });
+  const more = capture({
+    redact: { keys: ['social security'], patterns: [/ID-\d+/, (text) => text.replaceAll('Ann', 'A.')] },
+  });
   log.info('Ann: ID-1 ID-2', { userSocialSecurity: 1, token: 2 });
-  expect(more.records).toMatchObject([{ message: 'A.: [redacted] [redacted]', fields: { userSocialSecurity: '[redacted]', token: '[redacted]' } }]);
+  expect(more.records).toMatchObject([
+    { message: 'A.: [redacted] [redacted]', fields: { userSocialSecurity: '[redacted]', token: '[redacted]' } },
+  ]);
   const off = capture({ redact: false });
   log.info(JWT, { password: 1 });
   expect(off.records).toMatchObject([{ message: JWT, fields: { password: 1 } }]);
@@ -91,6 +98,11 @@ test('a pattern that throws hides the text', () => {
 
 test('a secret is found whatever stands around it', () => {
   const secret = fc.constantFrom('Bearer S3CRET', 'https://a:S3CRET@b/', '?api_key=S3CRET', `${JWT}S3CRET`);
-  const words = fc.array(fc.constantFrom('a', '=', ':', '://', '@', '?', '&', 'eyJ', '"', ' ', '\n', '%')).map((parts) => parts.join(''));
-  fc.assert(fc.property(words, secret, words, (before, text, after) => !clean(`${before} ${text} ${after}`).includes('S3CRET')), SEEDED);
+  const words = fc
+    .array(fc.constantFrom('a', '=', ':', '://', '@', '?', '&', 'eyJ', '"', ' ', '\n', '%'))
+    .map((parts) => parts.join(''));
+  fc.assert(
+    fc.property(words, secret, words, (before, text, after) => !clean(`${before} ${text} ${after}`).includes('S3CRET')),
+    SEEDED,
+  );
 });

@@ -30,21 +30,53 @@ test.each([
   ['a symbol', Symbol('s'), 'Symbol(s)'],
   ['functions', [thrower, () => {}], ['[Function thrower]', '[Function anonymous]']],
   ['dates', [new Date(0), new Date(NaN)], ['1970-01-01T00:00:00.000Z', 'Invalid Date']],
-  ['a Map', new Map([['a', 1], [{ b: 2 }, 3]]), [['a', 1], [{ b: 2 }, 3]]],
+  [
+    'a Map',
+    new Map([
+      ['a', 1],
+      [{ b: 2 }, 3],
+    ]),
+    [
+      ['a', 1],
+      [{ b: 2 }, 3],
+    ],
+  ],
   ['a Set', new Set([1, 'b']), [1, 'b']],
   ['a URL', new URL('https://example.com/a?b=1'), 'https://example.com/a?b=1'],
   ['a RegExp', /a/g, '/a/g'],
-  ['binary data', [new Uint16Array(3), new ArrayBuffer(8), Buffer.alloc(2)], ['[Uint16Array(3)]', '[ArrayBuffer(8)]', '[Uint8Array(2)]']],
-  ['blobs', [new Blob(['abc'], { type: 'text/plain' }), new File([], 'a.png')], ['[Blob text/plain 3 bytes]', '[File a.png 0 bytes]']],
+  [
+    'binary data',
+    [new Uint16Array(3), new ArrayBuffer(8), Buffer.alloc(2)],
+    ['[Uint16Array(3)]', '[ArrayBuffer(8)]', '[Uint8Array(2)]'],
+  ],
+  [
+    'blobs',
+    [new Blob(['abc'], { type: 'text/plain' }), new File([], 'a.png')],
+    ['[Blob text/plain 3 bytes]', '[File a.png 0 bytes]'],
+  ],
   ['an Event', new Event('load'), '[Event load]'],
   ['a promise', Promise.resolve(), '[Promise]'],
   ['boxed values', [Object(1), Object('a'), Object(false)], [1, 'a', false]],
   ['toJSON', { toJSON: () => ({ a: 1n }) }, { a: '1n' }],
   ['a toJSON that throws', { toJSON: thrower }, '[unreadable: no]'],
-  ['a getter that throws', Object.defineProperty({ b: 1 }, 'a', { get: thrower, enumerable: true }), { b: 1, a: '[unreadable: no]' }],
+  [
+    'a getter that throws',
+    Object.defineProperty({ b: 1 }, 'a', { get: thrower, enumerable: true }),
+    { b: 1, a: '[unreadable: no]' },
+  ],
   ['a null prototype', Object.assign(Object.create(null), { a: 1 }), { a: 1 }],
-  ['an instance', new (class Point { x = 1; })(), { x: 1 }],
-  ['values of another realm', runInNewContext('[{ a: 1 }, new Set([1]), new Date(0)]'), [{ a: 1 }, [1], '1970-01-01T00:00:00.000Z']],
+  [
+    'an instance',
+    new (class Point {
+      x = 1;
+    })(),
+    { x: 1 },
+  ],
+  [
+    'values of another realm',
+    runInNewContext('[{ a: 1 }, new Set([1]), new Date(0)]'),
+    [{ a: 1 }, [1], '1970-01-01T00:00:00.000Z'],
+  ],
 ])('copies %s', (_, value, expected) => {
   expect(copy(value)).toEqual(expected);
 });
@@ -128,12 +160,17 @@ describe('errors', () => {
 
   test('are kept at any depth, whatever their toJSON', () => {
     const error = Object.assign(new Error('deep', { cause: new Error('deeper') }), { toJSON: () => 'hidden' });
-    expect(copy(nest(7, error))).toMatchObject(nest(7, { message: 'deep', stack: error.stack, cause: { message: 'deeper' } }));
+    expect(copy(nest(7, error))).toMatchObject(
+      nest(7, { message: 'deep', stack: error.stack, cause: { message: 'deeper' } }),
+    );
   });
 
   test('keep a long chain to its root, and end a circular one', () => {
     const root = new Error('root');
-    const top = range(0, 25).reduce((cause) => Object.assign(new Error('x', { cause }), { stack: 's'.repeat(5000) }), root);
+    const top = range(0, 25).reduce(
+      (cause) => Object.assign(new Error('x', { cause }), { stack: 's'.repeat(5000) }),
+      root,
+    );
     root.cause = top;
     let info = logged(top).error;
     while (info.cause.message) info = info.cause;
@@ -142,16 +179,25 @@ describe('errors', () => {
 
   test('are not crowded out by large fields', () => {
     const large = Object.fromEntries(range(0, 20).map((n) => [`k${n}`, 'x'.repeat(9000)]));
-    expect(logged({ ...large, error: Object.assign(new Error('mine'), { code: 7 }) }).error).toMatchObject({ message: 'mine', code: 7 });
+    expect(logged({ ...large, error: Object.assign(new Error('mine'), { code: 7 }) }).error).toMatchObject({
+      message: 'mine',
+      code: 7,
+    });
   });
 
   test.each([
     [new DOMException('full', 'QuotaExceededError'), { name: 'QuotaExceededError', message: 'full', code: 22 }],
-    [runInNewContext('new RangeError("far")'), { name: 'RangeError', message: 'far', stack: expect.stringContaining('far') }],
+    [
+      runInNewContext('new RangeError("far")'),
+      { name: 'RangeError', message: 'far', stack: expect.stringContaining('far') },
+    ],
     ['text', { name: 'NonError', message: 'text', value: 'text' }],
     [0, { name: 'NonError', message: '0', value: 0 }],
     [{ status: 404 }, { name: 'NonError', message: '{"status":404}', value: { status: 404 } }],
-    [{ name: 'Like', message: 'one' }, { name: 'Like', message: 'one' }],
+    [
+      { name: 'Like', message: 'one' },
+      { name: 'Like', message: 'one' },
+    ],
   ])('include %o', (error, expected) => {
     expect(logged({ error }).error).toMatchObject(expected);
   });
@@ -159,7 +205,16 @@ describe('errors', () => {
 
 test('any value gives JSON, and is left as it was', () => {
   const { records } = capture();
-  const anything = fc.anything({ withBigInt: true, withDate: true, withMap: true, withSet: true, withNullPrototype: true, withSparseArray: true, withTypedArray: true, withBoxedValues: true });
+  const anything = fc.anything({
+    withBigInt: true,
+    withDate: true,
+    withMap: true,
+    withSet: true,
+    withNullPrototype: true,
+    withSparseArray: true,
+    withTypedArray: true,
+    withBoxedValues: true,
+  });
   fc.assert(
     fc.property(fc.clone(anything, 2), ([value, twin]) => {
       getLogger().info('{value}', { value });

@@ -166,14 +166,18 @@ describe('track', () => {
   });
 
   test('interleaved calls release their own records and no others', async () => {
-    const jobs = fc.array(fc.record({ steps: fc.integer({ min: 1, max: 5 }), fails: fc.boolean() }), { minLength: 2, maxLength: 6 });
+    const jobs = fc.array(fc.record({ steps: fc.integer({ min: 1, max: 5 }), fails: fc.boolean() }), {
+      minLength: 2,
+      maxLength: 6,
+    });
     const sink = capture({ tracking: true });
     await fc.assert(
       fc.asyncProperty(fc.scheduler(), jobs, async (scheduler, plans) => {
         sink.records.length = 0;
         const running = plans.map(({ steps, fails }, job) =>
           log.track(async (inner) => {
-            for (const step of range(0, steps)) inner.debug('step', { job, step: await scheduler.schedule(Promise.resolve(step)) });
+            for (const step of range(0, steps))
+              inner.debug('step', { job, step: await scheduler.schedule(Promise.resolve(step)) });
             if (fails) fail();
           }),
         );

@@ -21,33 +21,48 @@ test('a read includes what was just written, and pages either way', async () => 
   fill(ring, 0, 3000);
   for (const reverse of [false, true]) {
     const seen = [];
-    for (let page; (page = await all(ring, { reverse, limit: 700, after: seen.at(-1) })).length; ) seen.push(...page);
+    for (let page; (page = await all(ring, { reverse, limit: 700, after: seen.at(-1) })).length;) seen.push(...page);
     expect(seen.map((each) => each.seq)).toEqual(reverse ? range(0, 3000).reverse() : range(0, 3000));
   }
   expect(await seqs(ring, { after: record(1234), limit: 2 })).toEqual([1235, 1236]);
-  expect([await seqs(ring, { after: record(-1), limit: 1 }), await seqs(ring, { after: record(-1), reverse: true })]).toEqual([[0], []]);
+  expect([
+    await seqs(ring, { after: record(-1), limit: 1 }),
+    await seqs(ring, { after: record(-1), reverse: true }),
+  ]).toEqual([[0], []]);
   expect(await seqs(ring, { limit: 0 })).toEqual([]);
   expect(ring.stats()).toEqual({ written: 3000, dropped: 0, pending: 0, storage: 'indexeddb' });
 });
 
 test('after a flush it holds the newest records, within its bounds and at least 90% of one', async () => {
-  const bursts = fc.array(fc.record({ count: fc.integer({ min: 1, max: 400 }), text: fc.constantFrom('', 'é'.repeat(40), '😀語'.repeat(20)) }), { minLength: 1, maxLength: 8 });
-  await fc.assert(
-    fc.asyncProperty(fc.integer({ min: 1, max: 600 }), fc.integer({ min: 6000, max: 90_000 }), bursts, async (maxRecords, maxBytes, plan) => {
-      const ring = open({ maxRecords, maxBytes });
-      let total = 0;
-      for (const { count, text } of plan) {
-        fill(ring, total, (total += count), { fields: { text } });
-        await ring.flush();
-        const kept = await all(ring);
-        expect(kept.map((each) => each.seq)).toEqual(range(total - kept.length, total));
-        expect(kept.length).toBeLessThanOrEqual(maxRecords);
-        expect(bytesOf(kept)).toBeLessThanOrEqual(maxBytes);
-        const least = Math.min(total, maxRecords * 0.9);
-        // Small records can take the place of large ones, so a ring once cut for its bytes stays short for a while.
-        if (plan.every((burst) => burst.text === text)) expect(kept.length >= least || bytesOf(kept) >= maxBytes * 0.9).toBe(true);
-      }
+  const bursts = fc.array(
+    fc.record({
+      count: fc.integer({ min: 1, max: 400 }),
+      text: fc.constantFrom('', 'é'.repeat(40), '😀語'.repeat(20)),
     }),
+    { minLength: 1, maxLength: 8 },
+  );
+  await fc.assert(
+    fc.asyncProperty(
+      fc.integer({ min: 1, max: 600 }),
+      fc.integer({ min: 6000, max: 90_000 }),
+      bursts,
+      async (maxRecords, maxBytes, plan) => {
+        const ring = open({ maxRecords, maxBytes });
+        let total = 0;
+        for (const { count, text } of plan) {
+          fill(ring, total, (total += count), { fields: { text } });
+          await ring.flush();
+          const kept = await all(ring);
+          expect(kept.map((each) => each.seq)).toEqual(range(total - kept.length, total));
+          expect(kept.length).toBeLessThanOrEqual(maxRecords);
+          expect(bytesOf(kept)).toBeLessThanOrEqual(maxBytes);
+          const least = Math.min(total, maxRecords * 0.9);
+          // Small records can take the place of large ones, so a ring once cut for its bytes stays short for a while.
+          if (plan.every((burst) => burst.text === text))
+            expect(kept.length >= least || bytesOf(kept) >= maxBytes * 0.9).toBe(true);
+        }
+      },
+    ),
     { ...SEEDED, numRuns: 80 },
   );
 });
@@ -106,7 +121,10 @@ test('exports JSON Lines', async () => {
   const records = [record(0, { message: 'a\nb\u2028' }), record(1)];
   records.forEach((each) => ring.write(each));
   const blob = await ring.export();
-  expect([blob.type, await blob.text()]).toEqual(['application/x-ndjson', records.map((each) => `${JSON.stringify(each)}\n`).join('')]);
+  expect([blob.type, await blob.text()]).toEqual([
+    'application/x-ndjson',
+    records.map((each) => `${JSON.stringify(each)}\n`).join(''),
+  ]);
 });
 
 test('a record larger than the ring is counted, and evicts nothing', async () => {
@@ -131,6 +149,9 @@ test('without IndexedDB it keeps the same bounds in memory', async () => {
   expect(await seqs(ring)).toEqual([]);
 });
 
-test.each([[{ name: '' }], [{ maxRecords: 1.5 }], [{ maxBytes: '1MB' }], [{ maxAge: 0 }], [{ size: 1 }]])('refuses %j', (options) => {
-  expect(() => ringBuffer(options)).toThrow(new RegExp(`hindlog: .*${Object.keys(options)[0]}.* Use `));
-});
+test.each([[{ name: '' }], [{ maxRecords: 1.5 }], [{ maxBytes: '1MB' }], [{ maxAge: 0 }], [{ size: 1 }]])(
+  'refuses %j',
+  (options) => {
+    expect(() => ringBuffer(options)).toThrow(new RegExp(`hindlog: .*${Object.keys(options)[0]}.* Use `));
+  },
+);

@@ -3,7 +3,12 @@ import { onTestFinished, vi } from 'vitest';
 
 export function collector(options = {}) {
   const records = [];
-  return { ...options, records, write: (record) => void records.push(record), messages: () => records.map((record) => record.message) };
+  return {
+    ...options,
+    records,
+    write: (record) => void records.push(record),
+    messages: () => records.map((record) => record.message),
+  };
 }
 
 /** Configures logging for one test, into a sink that keeps the records. */
@@ -32,7 +37,16 @@ export const tick = (ms = 0) => new Promise((resolve) => setTimeout(resolve, ms)
 export const range = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);
 
 export function record(seq, more = {}) {
-  return { time: Date.now(), level: 'info', logger: 'app', message: `m${seq}`, fields: {}, source: 'test-1', seq, ...more };
+  return {
+    time: Date.now(),
+    level: 'info',
+    logger: 'app',
+    message: `m${seq}`,
+    fields: {},
+    source: 'test-1',
+    seq,
+    ...more,
+  };
 }
 
 export const SEEDED = { seed: 20_261_220, numRuns: 200 };

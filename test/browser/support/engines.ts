@@ -100,6 +100,6 @@ export async function launch(engine, proxyPort) {
   return {
     newTab: (options) => browser.newPage(options),
     close: () => browser.close(),
-    process: () => browser.process(),
+    puppeteer: browser,
   };
 }

@@ -41,6 +41,7 @@ export async function startServer() {
     serve,
     /** Answers `path` with a Node request handler. */
     route: (path, handler) => void routes.set(path, handler),
+    handler: (path) => routes.get(path),
     /** Each of these serves a function as a script that has the kit, and returns its path. */
     module: (fn, ...args) => serve(next('mjs'), `import '/kit.js';\n${call(fn, args)}`),
     classic: (fn, ...args) => serve(next('js'), `${kitScript}\n${call(fn, args)}`),

@@ -76,7 +76,6 @@ export async function launchWebKit(driverPath, proxyPort) {
         close: () => inWindow(handle, () => call('DELETE', '/window')),
       };
     },
-    process: () => driver,
     async close() {
       await Promise.race([call('DELETE', '').catch(() => {}), sleep(3000)]);
       process.kill(-driver.pid, 'SIGKILL');

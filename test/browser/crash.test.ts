@@ -1,0 +1,244 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { range, tick } from '../support/capture.ts';
+import { launchChromium, PLAIN_HOST } from './support/engines.ts';
+import { inBrowsers } from './support/suite.ts';
+
+/** A page that has started, holds a record, has an action open and has stored all that. */
+const app = (web) =>
+  web.server.page(() => {
+    window.ring = kit.start({ console: false, fields: { release: location.search } }).ring;
+    window.log = kit.getLogger('app');
+    addEventListener('pageshow', ({ persisted }) => (window.restored = persisted));
+    window.ready = kit.flush();
+    window.settled = async () => {
+      await ready;
+      await kit.flush();
+      return kit.all(ring);
+    };
+    window.busy = async () => {
+      await ready;
+      log.debug('held');
+      log.startAction('open', {}, { level: 'debug' });
+      await kit.inDatabase('hindlog', () => {});
+    };
+  });
+
+const settled = (tab) => tab.evaluate(() => window.settled());
+const origins = [
+  ['https-like', (web) => web.server.origin],
+  ['plain http', (web) => `http://${PLAIN_HOST}:${web.server.port}`],
+];
+
+inBrowsers('no crash is reported', (web) => {
+  // Firefox and WebKit reach the plain host through their proxy, which is another server.
+  const open = (origin, path) => {
+    for (const each of ['/', path, path.replace(/\d+\.html/, (name) => `${parseInt(name) - 1}.js`)])
+      web.proxy.route(each, web.server.handler(each));
+    return web.open(origin(web) + path);
+  };
+
+  test.each(origins)('for a reload, a navigation, a close or a live tab, on %s', async (name, origin) => {
+    const path = app(web);
+    const tab = await open(origin, path);
+    expect(await tab.evaluate(() => [isSecureContext, !!navigator.locks, !!crypto.randomUUID])).toEqual(
+      Array(3).fill(name !== 'plain http'),
+    );
+    await tab.evaluate(() => busy());
+    expect(await settled(tab)).toEqual([]);
+    await tab.reload();
+    await tab.evaluate(() => busy());
+    await tab.goto(`${origin(web)}/`);
+    await tab.goto(origin(web) + path);
+    await tab.evaluate(() => busy());
+
+    const beside = await web.open(origin(web) + path, { type: 'window' });
+    await beside.evaluate(() => busy());
+    expect(await settled(beside)).toEqual([]);
+    await web.close(beside);
+    await tab.reload();
+    await tab.evaluate(() => log.info('works'));
+    expect((await settled(tab)).map((record) => record.message)).toEqual(['works']);
+    const left = await tab.evaluate(async () => ({
+      entries: (await kit.inDatabase('hindlog', ({ sessions }) => kit.request(sessions.getAllKeys()))).filter(
+        (key) => typeof key === 'string',
+      ).length,
+      marks: localStorage.length,
+    }));
+    expect(left.entries).toBeLessThanOrEqual(1);
+    expect(left.marks).toBe(0);
+  });
+});
+
+inBrowsers(
+  'the flight recorder',
+  (web) => {
+    async function killRenderers(browser) {
+      const devTools = await browser.target().createCDPSession();
+      const { processInfo } = await devTools.send('SystemInfo.getProcessInfo');
+      for (const { id, type } of processInfo) if (type === 'renderer') process.kill(id, 'SIGKILL');
+      await tick(200);
+    }
+
+    /** Runs `work`, which calls `freeze()`, and kills the page in its endless loop. */
+    async function die(tab, work, kill = () => killRenderers(web.browser.puppeteer)) {
+      tab.on('error', () => {});
+      const frozen = new Promise((resolve) => tab.on('console', (line) => line.text() === 'frozen' && resolve()));
+      await tab.evaluate(() => {
+        window.freeze = () => {
+          console.log('frozen');
+          for (;;);
+        };
+        return window.ready;
+      });
+      tab.evaluate(work).catch(() => {});
+      await frozen;
+      await tick(500);
+      await kill();
+    }
+
+    const freezeInAction = () => {
+      for (let n = 0; n < 3; n++) log.debug('step {n}', { n });
+      log.action('done', {}, () => log.debug('of a task that ended'), { level: 'debug' });
+      log.info('shown');
+      log.action('export', { pages: 9 }, (action) => {
+        action.debug('inside');
+        action.action('render', {}, freeze);
+      });
+    };
+
+    test.each(origins)('tells the story of a freeze once, to tabs that open together, on %s', async (_, origin) => {
+      const url = origin(web) + app(web);
+      await die(await web.open(`${url}?old`), freezeInAction);
+      const tabs = await Promise.all(range(0, 3).map(() => web.open(url)));
+      await Promise.all(tabs.map(settled));
+      await tabs[0].reload();
+      const records = await settled(tabs[0]);
+      expect(records.map(({ message, released }) => [message, !!released])).toEqual([
+        ['shown', false],
+        ['export', false],
+        ['render', false],
+        ...['step 0', 'step 1', 'step 2', 'inside'].map((message) => [message, true]),
+        [`Session ${records[0].session} died while visible during export, render`, false],
+      ]);
+      expect(records.at(-1)).toMatchObject({
+        level: 'fatal',
+        logger: 'hindlog.crash',
+        fields: {
+          release: '?old',
+          session: records[0].session,
+          actions: [{ type: 'export', action: records[1].action, fields: { pages: 9 } }, { type: 'render' }],
+        },
+      });
+    });
+
+    test('keeps the newest held records, says how many it left out, and releases none twice', async () => {
+      const path = app(web);
+      await die(await web.open(path), async () => {
+        log.debug('released already');
+        await kit.sleep(100);
+        log.error('e');
+        const tracker = new kit.TrackingLogger('t', { capacity: 2000 });
+        for (let n = 0; n < 2000; n++) {
+          tracker.debug('m', { n });
+          if (n % 100 === 0) await kit.flush();
+        }
+        window.stored = await kit.inDatabase('hindlog', ({ sessions }) => kit.request(sessions.getAll()));
+        log.info('stored {size}', { size: JSON.stringify(stored).length });
+        kit.flush();
+        freeze();
+      });
+      const records = await settled(await web.open(path));
+      expect(records.slice(0, 2).map((record) => record.message)).toEqual(['released already', 'e']);
+      expect(records[2].fields.size).toBeLessThan(200_000);
+      expect(records.slice(3, -1).map((record) => record.fields.n)).toEqual(range(1500, 2000));
+      expect(records.at(-1).fields).toMatchObject({ released: 500, dropped: 1500, actions: [] });
+    });
+
+    test('a commit point outlives a freeze that comes in the middle of tidying', async () => {
+      const path = app(web);
+      await die(await web.open(path), async () => {
+        const { getAll } = IDBObjectStore.prototype;
+        IDBObjectStore.prototype.getAll = function () {
+          if (this.transaction.mode === 'readwrite') queueMicrotask(() => freeze(log.error('last words')));
+          return getAll.call(this);
+        };
+        for (;;) await kit.flush(log.info('m'));
+      });
+      const records = await settled(await web.open(path));
+      expect(records.slice(-2)).toMatchObject([{ message: 'last words' }, { logger: 'hindlog.crash' }]);
+    });
+
+    test('outlives the whole browser being killed', async () => {
+      const userDataDir = mkdtempSync(join(tmpdir(), 'hindlog-profile-'));
+      const url = web.server.origin + app(web);
+      async function visit() {
+        const browser = await launchChromium({ userDataDir });
+        const tab = await browser.newPage();
+        await tab.goto(url);
+        return { browser, tab };
+      }
+      const first = await visit();
+      await die(first.tab, freezeInAction, () => process.kill(-first.browser.process().pid, 'SIGKILL'));
+      await tick(500);
+      const { browser, tab } = await visit();
+      onTestFinished(async () => {
+        await browser.close();
+        rmSync(userDataDir, { recursive: true, force: true, maxRetries: 5 });
+      });
+      const records = await settled(tab);
+      expect([records.length, records.at(-1).logger]).toEqual([8, 'hindlog.crash']);
+    });
+
+    test('says nothing of a tab that is discarded while hidden, and has stored what it logged', async () => {
+      const path = app(web);
+      const tab = await web.open(path);
+      await tab.evaluate(() => busy());
+      await web.open();
+      await die(tab, async () => {
+        await kit.until(() => document.hidden);
+        log.info('while hidden');
+        await 0;
+        freeze();
+      });
+      expect((await settled(await web.open(path))).map((record) => record.message)).toEqual(['while hidden']);
+    });
+
+    test('says nothing of a live tab that is frozen', async () => {
+      const path = app(web);
+      const tab = await web.open(path);
+      let records;
+      await die(tab, freezeInAction, async () => {
+        records = await settled(await web.open(path, { type: 'window' }));
+        await killRenderers(web.browser.puppeteer);
+      });
+      expect(records.map((record) => record.message)).toEqual(['shown', 'export', 'render']);
+    });
+
+    test.each(origins)(
+      'leaves the page in the back/forward cache, and records again after it, on %s',
+      async (_, origin) => {
+        const url = origin(web) + app(web);
+        const tab = await web.open(url);
+        await tab.evaluate(() => busy());
+        await tab.evaluate(() => log.info('pending'));
+        await tab.goto(`${url}?next`);
+        expect((await settled(tab)).map((record) => record.message)).toEqual(['pending']);
+        await tab.goBack();
+        expect(await tab.evaluate(() => window.restored)).toBe(true);
+        await die(tab, () => log.action('again', {}, freeze));
+        const records = await settled(await web.open(url));
+        expect(records.map((record) => record.message)).toEqual([
+          'pending',
+          'again',
+          'held',
+          'open',
+          expect.stringMatching(/during open, again$/),
+        ]);
+      },
+    );
+  },
+  ['chromium'],
+);

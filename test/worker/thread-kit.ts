@@ -1,0 +1,2 @@
+export * from 'hindlog';
+export * from 'hindlog/worker';

@@ -1,0 +1,86 @@
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+import { Worker } from 'node:worker_threads';
+import { flush, getLogger } from 'hindlog';
+import { forwardLogs, receiveLogs } from 'hindlog/worker';
+import { beforeAll, expect, test } from 'vitest';
+import { bundle } from '../browser/support/bundle.ts';
+import { capture, range } from '../support/capture.ts';
+
+let kit;
+beforeAll(async () => {
+  kit = await bundle(fileURLToPath(new URL('thread-kit.ts', import.meta.url)), { format: 'iife', name: 'kit' });
+});
+
+function spawn(fn) {
+  const worker = new Worker(`${kit}\n(${fn})(kit, require('node:worker_threads').parentPort)`, { eval: true });
+  receiveLogs(worker, { name: 'thread', timeout: 20_000 });
+  return worker;
+}
+
+test("a thread's records arrive in order, unseen by the app, and do not keep it alive", async () => {
+  const { records } = capture();
+  const worker = spawn((kit, parent) => {
+    kit.forwardLogs();
+    for (let n = 0; n < 1000; n++) kit.getLogger().info('m', { n });
+    parent.postMessage('mine');
+    kit.getLogger().info('m', { n: 1000 });
+  });
+  const seen = [];
+  worker.on('message', (message) => seen.push(message));
+  expect(await once(worker, 'exit')).toEqual([0]);
+  await flush();
+  expect([seen, records.map((record) => record.fields.n)]).toEqual([['mine'], range(0, 1001)]);
+  expect(records[0].source).toMatch(/^thread-/);
+});
+
+test('its uncaught error is recorded once, releases what it held, and still reaches the app', async () => {
+  const sink = capture({ tracking: true });
+  const worker = spawn((kit) => {
+    kit.forwardLogs();
+    kit.getLogger().debug('why');
+    void Promise.reject(new RangeError('no'));
+  });
+  const [error] = await once(worker, 'error');
+  await flush();
+  expect([error.message, sink.messages()]).toEqual(['no', ['why', 'Uncaught RangeError: no']]);
+  expect(sink.records[1].error.stack).toBe(error.stack);
+});
+
+test('one that fails before it forwards is recorded by the receiver', async () => {
+  const sink = capture();
+  await once(
+    spawn(() => JSON.parse('{')),
+    'error',
+  );
+  await expect
+    .poll(() => sink.records)
+    .toMatchObject([{ error: { name: 'SyntaxError' }, fields: { worker: 'thread' } }]);
+});
+
+test('one that is terminated on its reply loses nothing, and its task is released afterwards', async () => {
+  const sink = capture({ tracking: true });
+  const worker = spawn((kit, parent) => {
+    kit.forwardLogs();
+    parent.on('message', (token) => {
+      kit.getLogger().continueTask(token, 'part', {}, (action) => {
+        for (let n = 0; n < 333; n++) action.debug('m');
+        parent.postMessage('done');
+        for (;;);
+      });
+    });
+  });
+  const job = getLogger().startAction('job');
+  worker.postMessage(job.token());
+  await once(worker, 'message');
+  await worker.terminate();
+  job.fail(new Error('no'));
+  await flush();
+  expect(sink.records.filter((record) => record.released)).toHaveLength(333);
+});
+
+test('wrong use is refused at once', () => {
+  expect(() => forwardLogs()).toThrow(/top page or main thread/);
+  expect(() => receiveLogs({})).toThrow(/Use a Worker, a SharedWorker or an iframe/);
+  expect(() => receiveLogs({ terminate() {} }, { timeout: 0 })).toThrow(/receiveLogs.timeout/);
+});
