@@ -15,6 +15,8 @@ const config = (plugins) => ({ root, configFile: false, logLevel: 'silent', reso
 
 /** For each plain record of a run in the page and one in a worker: whose it should be, and whose it is. */
 async function placements(tab) {
+  // WebKit's driver returns before a page's modules have all loaded.
+  await expect.poll(() => tab.evaluate(() => typeof globalThis.inPage)).toBe('function');
   const runs = await tab.evaluate(
     async (count) => [await globalThis.inPage(count), await globalThis.inWorker(count)],
     TASKS,

@@ -68,7 +68,7 @@ inBrowsers('the ring', (web) => {
       },
       web.server.module(writeOnSignal, maxRecords),
     );
-    for (const _ of range(0, 4)) await web.open(web.server.page(writeOnSignal, maxRecords));
+    for (let count = 0; count < 4; count++) await web.open(web.server.page(writeOnSignal, maxRecords));
     await reader.bringToFront();
     const records = await reader.evaluate(async () => {
       await kit.until(() => heard.length === 5);

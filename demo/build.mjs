@@ -1,0 +1,34 @@
+import { copyFile, rm } from 'node:fs/promises';
+import { fileURLToPath } from 'node:url';
+import { nodeResolve } from '@rollup/plugin-node-resolve';
+import typescript from '@rollup/plugin-typescript';
+import { asyncContext } from 'hindlog/rollup';
+import { rollup } from 'rollup';
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+
+/** Builds the demo against the built package, and returns its folder. */
+export async function buildDemo() {
+  const dir = here('dist');
+  await rm(dir, { recursive: true, force: true });
+  const bundle = await rollup({
+    input: [here('page.ts'), here('worker.ts')],
+    plugins: [
+      nodeResolve(),
+      typescript({
+        tsconfig: here('tsconfig.json'),
+        module: 'esnext',
+        moduleResolution: 'bundler',
+        noEmit: false,
+        outDir: dir,
+        rootDir: here('.'),
+        inlineSources: true,
+      }),
+      asyncContext({ include: /\.ts$/ }),
+    ],
+  });
+  await bundle.write({ dir, format: 'es', sourcemap: true });
+  await bundle.close();
+  for (const file of ['index.html', 'style.css']) await copyFile(here(file), `${dir}/${file}`);
+  return dir;
+}

@@ -1,0 +1,20 @@
+import { createServer } from 'node:http';
+import sirv from 'sirv';
+import { buildDemo } from './build.mjs';
+
+const port = Number(process.env.PORT ?? 4173);
+if (!Number.isInteger(port) || port < 0 || port > 65_535) {
+  console.error(`PORT cannot be "${process.env.PORT}". Use a number from 0 to 65535.`);
+  process.exit(1);
+}
+
+const setHeaders = (response) =>
+  response.setHeader('content-security-policy', "default-src 'self'; img-src 'self' data:");
+const server = createServer(sirv(await buildDemo(), { dev: true, setHeaders }));
+server.on('error', (error) => {
+  console.error(
+    error.code === 'EADDRINUSE' ? `Port ${port} is taken. Choose another with PORT=4174 npm start.` : error,
+  );
+  process.exit(1);
+});
+server.listen(port, '127.0.0.1', () => console.log(`The demo is at http://127.0.0.1:${server.address().port}/`));

@@ -1,0 +1,35 @@
+import { OWN_REQUEST } from '../core/own-request.js';
+
+export interface RequestSummary {
+  readonly method: string;
+  /** Without credentials, query or fragment, which is where personal data travels. */
+  readonly url: string;
+}
+
+export function resolveUrl(url: unknown): URL | undefined {
+  try {
+    return new URL(String(url), globalThis.document?.baseURI ?? globalThis.location?.href);
+  } catch {
+    return undefined;
+  }
+}
+
+export function bareUrl(url: unknown): string {
+  const resolved = resolveUrl(url);
+  if (!resolved) return '[invalid URL]';
+  const { protocol, host, pathname } = resolved;
+  // A data: or blob: URL has no host, and its path is its content.
+  return host || protocol === 'file:' ? `${protocol}//${host}${pathname}` : protocol;
+}
+
+/** Undefined for the toolkit's own requests, and for arguments that `fetch` is about to refuse. */
+export function summariseFetch([input, init]: unknown[]): RequestSummary | undefined {
+  try {
+    if (init && OWN_REQUEST in (init as object)) return undefined;
+    const request = input as Partial<Request>;
+    const method = (init as RequestInit | undefined)?.method ?? request.method ?? 'GET';
+    return { method: String(method).toUpperCase(), url: bareUrl(request.url ?? input) };
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,57 @@
+import { check, checkKeys, checkList } from '../core/check.js';
+import { intercept } from '../core/intercept.js';
+import { getLogger, type Logger } from '../core/logger.js';
+import { checkOrigin } from '../core/origin.js';
+import { settle } from '../core/settle.js';
+import { type ActionOptions, checkActionOptions } from '../core/span.js';
+import { resolveUrl, summariseFetch } from './request.js';
+
+export interface TraceFetchOptions extends Pick<ActionOptions, 'level' | 'slow'> {
+  /** Other origins that get the `traceparent` header. Their CORS settings must allow it. */
+  origins?: readonly string[];
+  /** Default: the logger 'fetch'. */
+  logger?: Logger;
+}
+
+/** Puts a new Request in place of the caller's arguments, which are theirs and stay as they are. */
+function addHeader(args: unknown[], token: string): void {
+  try {
+    const request = new Request(...(args as [RequestInfo, RequestInit?]));
+    args.splice(0, 2, request);
+    if (!request.headers.has('traceparent')) request.headers.set('traceparent', token);
+  } catch {
+    // `fetch` will refuse the same arguments, in its own words.
+  }
+}
+
+/** Makes each `fetch` an action, and sends its token to this origin and the listed ones. Returns its undo. */
+export function traceFetch(options: TraceFetchOptions = {}): () => void {
+  checkKeys(options, 'traceFetch', ['origins', 'logger', 'level', 'slow']);
+  const { origins, logger = getLogger('fetch'), ...actionOptions } = options;
+  const trusted = [globalThis.location?.origin, ...checkList(origins, 'traceFetch.origins', checkOrigin)];
+  check(typeof logger?.action === 'function', 'traceFetch.logger', logger, 'a logger from getLogger()');
+  checkActionOptions(actionOptions, 'traceFetch');
+
+  return intercept(globalThis, 'fetch', (proceed, args) => {
+    const request = summariseFetch(args);
+    if (!request) return proceed();
+    const action = logger.startAction('fetch', request, actionOptions);
+    const origin = resolveUrl(request.url)?.origin;
+    if (origin && origin !== 'null' && trusted.includes(origin)) addHeader(args, action.token());
+    return settle(proceed, {
+      succeed(response) {
+        const status = (response as Response | undefined)?.status ?? 0;
+        action.result({ ...request, status });
+        if (status >= 500)
+          action.fail({ name: 'HttpError', message: `${request.method} ${request.url} answered ${status}` });
+        else action.succeed();
+      },
+      fail(error) {
+        action.result(request);
+        // The app asked for that, so it is no failure.
+        if ((error as Error | null)?.name === 'AbortError') action.succeed({ aborted: true });
+        else action.fail(error);
+      },
+    });
+  });
+}
