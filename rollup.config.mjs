@@ -10,7 +10,15 @@ export default {
   input,
   external: (id) => !/^(\.|\/|src\/|[A-Za-z]:)/.test(id),
   // One module for each source file, so that users' bundlers can leave out whole files.
-  output: { dir: 'dist', format: 'es', preserveModules: true, preserveModulesRoot: 'src', sourcemap: true },
+  output: {
+    dir: 'dist',
+    format: 'es',
+    preserveModules: true,
+    preserveModulesRoot: 'src',
+    sourcemap: true,
+    // DevTools then credits a console line to the app's frame, not ours.
+    sourcemapIgnoreList: () => true,
+  },
   onwarn(warning) {
     throw new Error(warning.message);
   },

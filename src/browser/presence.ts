@@ -1,6 +1,7 @@
 // Tells a page that died from one that is alive, or that left in peace.
 
 import { sleep } from '../core/timeout.js';
+import { withStorage } from './local-storage.js';
 
 /** Without Web Locks, how long a page has to answer. One that is busy for longer is taken for dead. */
 const ANSWER_TIME = 3000;
@@ -9,15 +10,6 @@ const SETTLE_TIME = 200;
 
 const lockName = (id: string): string => `hindlog:${id}`;
 const markName = (id: string): string => `hindlog:left:${id}`;
-
-/** Storage can be denied, and a sandboxed frame throws on touching it. */
-function withStorage<T>(work: (storage: Storage) => T): T | undefined {
-  try {
-    return work(localStorage);
-  } catch {
-    return undefined;
-  }
-}
 
 /** WebKit abandons IndexedDB writes made as a page closes, but not this. */
 export function markLeft(id: string, left: boolean): void {

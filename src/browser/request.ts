@@ -25,7 +25,7 @@ export function bareUrl(url: unknown): string {
 /** Undefined for the toolkit's own requests, and for arguments that `fetch` is about to refuse. */
 export function summariseFetch([input, init]: unknown[]): RequestSummary | undefined {
   try {
-    if (init && OWN_REQUEST in (init as object)) return undefined;
+    if (typeof init === 'object' && init && OWN_REQUEST in init) return undefined;
     const request = input as Partial<Request>;
     const method = (init as RequestInit | undefined)?.method ?? request.method ?? 'GET';
     return { method: String(method).toUpperCase(), url: bareUrl(request.url ?? input) };

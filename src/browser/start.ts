@@ -5,12 +5,15 @@ import { together } from '../core/listen.js';
 import { getRealm } from '../core/realm.js';
 import { type Config, CONFIG_KEYS, parseConfig } from '../core/settings.js';
 import { checkSink } from '../core/sink-options.js';
-import type { Realm, Settings, Watcher } from '../core/state.js';
+import type { Realm, Settings, Tap, Watcher } from '../core/state.js';
 import { captureUncaught } from '../core/uncaught.js';
 import { parseRingOptions, type RingBufferOptions } from '../idb/options.js';
 import { createRing, type RingBuffer, type RingParts } from '../idb/ring-buffer.js';
+import { captureBreadcrumbs } from './breadcrumbs.js';
 import { createOpenActions } from './open-actions.js';
+import { persistLevels } from './persist-levels.js';
 import { startRecorder } from './recorder.js';
+import { addTap } from './tap.js';
 
 export interface StartOptions extends Config {
   /** Print records. Default: true. */
@@ -21,6 +24,10 @@ export interface StartOptions extends Config {
   errors?: boolean;
   /** Report a page that died while visible, with what it held. Needs the ring. Default: true. */
   crashes?: boolean;
+  /** Hold clicks, navigation, requests and changes of state as debug records. Default: true. */
+  breadcrumbs?: boolean;
+  /** Keep what `setLevels` sets across reloads. Default: true. */
+  persistLevels?: boolean;
 }
 
 export interface Started<Ring extends RingBuffer | undefined = RingBuffer> {
@@ -40,32 +47,31 @@ interface Running extends Watcher {
 function startFlightRecorder(realm: Realm, parts: RingParts): () => void {
   const actions = createOpenActions();
   const recorder = startRecorder(realm, parts, actions);
-  realm.tap = (record, shown) => {
+  const tap: Tap = (record, shown) => {
     if (record?.status) actions.see(record);
     if (!shown || record?.status) recorder.changed();
     if (record && !shown) parts.commitFor(record);
   };
-  return () => {
-    realm.tap = undefined;
-    recorder.stop();
-  };
+  return together(() => recorder.stop(), addTap(realm, tap));
 }
 
 /** Sets up the console, the ring, tracking, error capture and crash reports. A second call replaces the first. */
 export function start(options?: StartOptions & { ring?: true | RingBufferOptions }): Started;
 export function start(options: StartOptions): Started<RingBuffer | undefined>;
 export function start(options: StartOptions = {}): Started<RingBuffer | undefined> {
-  checkKeys(options, 'start', [...CONFIG_KEYS, 'console', 'ring', 'errors', 'crashes']);
+  checkKeys(options, 'start', [...CONFIG_KEYS, 'console', 'ring', 'errors', 'crashes', 'breadcrumbs', 'persistLevels']);
   const {
     console: printing = true,
     ring: storing = true,
+    tracking = true,
     errors = true,
     crashes = true,
-    tracking = true,
+    breadcrumbs = true,
+    persistLevels: persisting = true,
     ...config
   } = options;
-  checkFlag(errors, 'errors');
-  checkFlag(crashes, 'crashes');
+  for (const [name, flag] of Object.entries({ errors, crashes, breadcrumbs, persistLevels: persisting }))
+    checkFlag(flag, name);
   const realm = getRealm();
   const sinks = checkList(config.sinks, 'sinks', checkSink);
   if (printing !== false) sinks.unshift(consoleSink(printing === true ? {} : printing));
@@ -82,7 +88,11 @@ export function start(options: StartOptions = {}): Started<RingBuffer | undefine
   const settings = parseConfig(realm, { ...config, tracking, sinks: parts ? [parts.ring, ...sinks] : sinks });
   const undos: (() => void)[] = [];
   if (errors) undos.push(captureUncaught(realm));
-  if (crashes && parts && typeof document !== 'undefined') undos.push(startFlightRecorder(realm, parts));
+  if (typeof document !== 'undefined') {
+    if (persisting) undos.push(persistLevels());
+    if (breadcrumbs) undos.push(captureBreadcrumbs());
+    if (crashes && parts) undos.push(startFlightRecorder(realm, parts));
+  }
   const undo = together(...undos);
 
   let stopping: Promise<void> | undefined;

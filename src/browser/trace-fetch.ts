@@ -5,6 +5,7 @@ import { checkOrigin } from '../core/origin.js';
 import { settle } from '../core/settle.js';
 import { type ActionOptions, checkActionOptions } from '../core/span.js';
 import { resolveUrl, summariseFetch } from './request.js';
+import { single } from './single.js';
 
 export interface TraceFetchOptions extends Pick<ActionOptions, 'level' | 'slow'> {
   /** Other origins that get the `traceparent` header. Their CORS settings must allow it. */
@@ -32,7 +33,7 @@ export function traceFetch(options: TraceFetchOptions = {}): () => void {
   check(typeof logger?.action === 'function', 'traceFetch.logger', logger, 'a logger from getLogger()');
   checkActionOptions(actionOptions, 'traceFetch');
 
-  return intercept(globalThis, 'fetch', (proceed, args) => {
+  function around(proceed: () => unknown, args: unknown[]): unknown {
     const request = summariseFetch(args);
     if (!request) return proceed();
     const action = logger.startAction('fetch', request, actionOptions);
@@ -53,5 +54,6 @@ export function traceFetch(options: TraceFetchOptions = {}): () => void {
         else action.fail(error);
       },
     });
-  });
+  }
+  return single('fetch', () => intercept(globalThis, 'fetch', around));
 }

@@ -14,6 +14,9 @@ export interface ConsoleSinkOptions extends SinkOptions {
   format?: Formatter;
 }
 
+/** The logger of captured console calls, which have been printed already. */
+export const CAPTURED = 'hindlog.console';
+
 export function consoleMethod(level: Level): keyof typeof host.console {
   return level === 'trace' ? 'debug' : level === 'fatal' ? 'error' : level;
 }
@@ -33,6 +36,7 @@ export function consoleSink(options: ConsoleSinkOptions = {}): Sink {
   return {
     ...sinkOptions(options, 'consoleSink'),
     write(record) {
+      if (record.logger === CAPTURED) return;
       // Users' text is never the first argument, where the console would read its % signs.
       host.console[consoleMethod(record.level)]('%s', ...(format ? [format(record)] : devToolsArguments(record)));
     },

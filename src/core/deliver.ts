@@ -31,7 +31,9 @@ function applyFilters(
   filters: readonly Filter[],
   record: LogRecord,
   skip?: object,
+  outlet?: Outlet,
 ): LogRecord | undefined {
+  realm.offered = outlet;
   for (const filter of filters) {
     if (filter === skip) continue;
     const failed = (error: unknown): void => {
@@ -80,11 +82,12 @@ function write(realm: Realm, outlet: Outlet, record: LogRecord): void {
 }
 
 /** Returns false if the sink does not want the record. */
-function offer(realm: Realm, outlet: Outlet, record: LogRecord, skip?: object): boolean {
+function offer(realm: Realm, outlet: Outlet, record: LogRecord, skip?: object, rest?: readonly Filter[]): boolean {
   try {
-    const { level, filters } = outlet.sink;
+    const { level } = outlet.sink;
+    const filters = rest ?? outlet.sink.filters;
     if (level !== undefined && RANK[record.level] < rankOf(level, "a sink's level")) return false;
-    const passed = filters ? applyFilters(realm, filters, record, skip) : record;
+    const passed = filters ? applyFilters(realm, filters, record, skip, outlet) : record;
     if (!passed) return false;
     const { withheld } = outlet;
     if (!withheld) {
@@ -116,4 +119,16 @@ export function deliver(realm: Realm, record: LogRecord, skip = record.released 
     // There is nowhere left to report to.
   }
   realm.running = undefined;
+}
+
+/** Called from inside a filter. The function it returns takes a record on from just past that filter. */
+export function restOfDelivery(realm: Realm): (record: LogRecord) => void {
+  const { running, offered } = realm;
+  const past = (filters: readonly Filter[] = []): Filter[] => filters.slice(filters.indexOf(running as Filter) + 1);
+  return (record) => {
+    if (offered) return void offer(realm, offered, record, undefined, past(offered.sink.filters));
+    const { filters, outlets } = routeOf(realm, record.logger);
+    const passed = applyFilters(realm, past(filters), record);
+    if (passed) for (const outlet of outlets) offer(realm, outlet, passed);
+  };
 }

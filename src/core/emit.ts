@@ -56,7 +56,6 @@ export function send(voice: Voice, context: Context | undefined, record: Draft, 
     record.task = context.span.task;
     record.action = context.span.action;
   }
-  realm.stamp?.(record);
   submit(realm, {
     op: 'log',
     record,
@@ -85,7 +84,16 @@ function errorIn(fields: unknown): unknown {
   }
 }
 
-export function emit(voice: Voice, context: Context | undefined, level: Level, first: unknown, second: unknown): void {
+export interface Call {
+  readonly level: Level;
+  /** The function that the app called. */
+  readonly entry?: object;
+  /** The message is no template. */
+  readonly literal?: boolean;
+  readonly repeats?: number | undefined;
+}
+
+export function emit(voice: Voice, context: Context | undefined, call: Call, first: unknown, second: unknown): void {
   const { realm } = voice;
   guarded(realm, (copier) => {
     let fields = resolveFields(second);
@@ -114,9 +122,11 @@ export function emit(voice: Voice, context: Context | undefined, level: Level, f
         ? error.message || error.name
         : textOf(copyValue(first, createCopier(copier.redactor)));
 
-    const record = createDraft(realm, level, voice.name, copyText(message, copier.redactor), copied);
+    const record = createDraft(realm, call.level, voice.name, copyText(message, copier.redactor), copied);
     if (error) record.error = error;
-    if (isTemplate) fillMessage(realm, record);
+    if (isTemplate && !call.literal) fillMessage(realm, record);
+    if (call.repeats) record.repeats = call.repeats;
+    if (call.entry) realm.stamp?.(record, call.entry);
     send(voice, context, record, errorSize + copier.size);
   });
 }

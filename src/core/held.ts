@@ -1,9 +1,14 @@
 // The bounded store of held records: a queue in each scope, and one list across them all.
 
+import type { LogRecord } from './record.js';
 import type { Held, LogStep, Realm, Scope } from './state.js';
 
 /** For all scopes together, in characters of JSON for each record of `realm.held.limit`. */
 const SIZE_PER_RECORD = 800;
+
+export function tellTaps({ taps }: Realm, record?: LogRecord, shown?: boolean): void {
+  for (let index = 0; index < taps.length; index++) taps[index]!(record, shown);
+}
 
 function unlink({ held }: Realm, entry: Held): void {
   const { older, newer } = entry;
@@ -56,7 +61,7 @@ export function dropHeld(realm: Realm, scope: Scope): void {
   if (!scope.held.length) return;
   for (const entry of scope.held) unlink(realm, entry);
   scope.held = [];
-  realm.tap?.();
+  tellTaps(realm);
 }
 
 /** Hands an ended scope's records to the one around it. */
@@ -85,6 +90,6 @@ export function takeHeld(realm: Realm, wanted: (entry: Held) => boolean): Held[]
     unlink(realm, entry);
   }
   for (const scope of scopes) scope.held = scope.held.filter((entry) => !taken.has(entry));
-  if (taken.size) realm.tap?.();
+  if (taken.size) tellTaps(realm);
   return [...taken];
 }

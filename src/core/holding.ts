@@ -1,7 +1,7 @@
 // The rules of tracking: what is shown, what is held, and what a failure releases.
 
 import { deliver } from './deliver.js';
-import { addHeld, dropHeld, moveHeld, takeHeld } from './held.js';
+import { addHeld, dropHeld, moveHeld, takeHeld, tellTaps } from './held.js';
 import { RANK } from './level.js';
 import { ownRecord } from './notice.js';
 import type { LogRecord } from './record.js';
@@ -84,7 +84,7 @@ function log(realm: Realm, step: LogStep): void {
     }
     if (rank >= rules.trigger) fail(realm, { ...step, time: record.time, source: record.source });
   }
-  realm.tap?.(record, shown);
+  tellTaps(realm, record, shown);
   if (shown) deliver(realm, record);
 }
 
@@ -104,7 +104,7 @@ function end(realm: Realm, scope: Scope): void {
   };
   if (realm.linger && realm.tasks.has(scope.task!)) {
     realm.linger(drop);
-    realm.tap?.();
+    tellTaps(realm);
   } else {
     drop();
   }
@@ -115,7 +115,7 @@ export function applyStep(realm: Realm, step: Step): void {
     case 'log':
       return log(realm, step);
     case 'tell':
-      return deliver(realm, step.record, step.skip);
+      return step.resume ? step.resume() : deliver(realm, step.record, step.skip);
     case 'fail':
       return fail(realm, step);
     case 'end':

@@ -11,9 +11,10 @@ export function escapeControls(text: string): string {
   return text.replace(CONTROL, (char) => SHORT[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-/** The message, with an action's status and duration. */
-export function headline({ message, status, duration }: LogRecord): string {
-  return message + (status ? ` ${status}` : '') + (duration === undefined ? '' : ` in ${duration.toFixed(1)} ms`);
+/** The message, with an action's status and duration, and the count of repeats. */
+export function headline({ message, status, duration, repeats }: LogRecord): string {
+  const took = duration === undefined ? '' : ` in ${duration.toFixed(1)} ms`;
+  return message + (status ? ` ${status}` : '') + took + (repeats ? ` (×${repeats})` : '');
 }
 
 function errorText(value: Json): string {

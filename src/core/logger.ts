@@ -25,14 +25,15 @@ export interface LogMethod {
 
 function method(voice: Voice, level: Level): LogMethod {
   const rank = RANK[level];
-  return (first: unknown, second?: unknown) => {
+  const entry = (first: unknown, second?: unknown): void => {
     const context = contextFor(voice);
-    if (isWanted(voice, context, rank)) emit(voice, context, level, first, second);
+    if (isWanted(voice, context, rank)) emit(voice, context, { level, entry }, first, second);
   };
+  return entry;
 }
 
-// Keeps subclasses' way in out of the published types.
-let voiceOf: (logger: Logger) => Voice;
+/** @internal */
+export let voiceOf: (logger: Logger) => Voice;
 
 export class Logger {
   readonly name: string;
@@ -54,7 +55,11 @@ export class Logger {
     this.warn = method(voice, 'warn');
     this.error = method(voice, 'error');
     this.fatal = method(voice, 'fatal');
-    voiceOf ??= (logger) => logger.#voice;
+    voice.realm.dress?.(this, voice);
+  }
+
+  static {
+    voiceOf = (logger) => logger.#voice;
   }
 
   /** True if a record at this level would be shown or held. */
@@ -210,7 +215,8 @@ function lastingVoice(name: unknown, options: TrackingOptions): Voice {
 
 // Names made from data would grow this without end. A logger works the same when it is not kept.
 const MAX_KEPT = 2000;
-const kept = new Map<string, Logger>();
+/** @internal */
+export const kept = /* @__PURE__ */ new Map<string, Logger>();
 
 /** The logger of a dotted name, or the root. It can be used before anything is configured. */
 export function getLogger(name = ''): Logger {

@@ -35,11 +35,13 @@ function createRealm(): Realm {
     queue: [],
     phase: 0,
     running: undefined,
+    offered: undefined,
     skip: undefined,
     nesting: 0,
     dropped: { early: 0, held: 0, sink: 0, loop: 0, transport: 0, malformed: 0 },
     reported: new WeakMap(),
     watchers: new Set(),
+    taps: [],
     errors: { bubbling: [] },
   };
 }

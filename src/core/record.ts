@@ -67,6 +67,8 @@ export interface LogRecord {
   readonly notes?: readonly Note[];
   /** Where the call was made, when call sites are being recorded. */
   readonly site?: CallSite;
+  /** How many like records this one stands for, itself included, when a rate limit folded them. */
+  readonly repeats?: number;
   /** The record was held, then let out by a failure. */
   readonly released?: true;
 }

@@ -5,7 +5,7 @@ import type { Filter } from './sink.js';
 const MAX_ROUTES = 2000;
 
 /** `a.b`, `a` and the root, for `a.b`. */
-function lineage(name: string): string[] {
+export function lineage(name: string): string[] {
   const names = [name];
   while (name) names.push((name = name.slice(0, Math.max(0, name.lastIndexOf('.')))));
   return names;

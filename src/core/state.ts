@@ -92,6 +92,8 @@ export interface TellStep {
   readonly record: LogRecord;
   /** A sink or filter that must not see it. */
   readonly skip?: object | undefined;
+  /** Takes the place of delivery, for a record that a filter kept back. Such a step is never forwarded. */
+  readonly resume?: () => void;
 }
 
 export interface ScopeStep {
@@ -157,9 +159,12 @@ export interface Watcher {
   /** Levels or tracking changed. */
   configured?(): void;
   /** Runs before the sinks are flushed. */
-  flush?(): Promise<void>;
+  flush?(): Promise<void> | undefined;
   shutdown?(): void;
 }
+
+/** Sees each record before any sink does, and is called without one when held records go. */
+export type Tap = (record?: LogRecord, shown?: boolean) => void;
 
 export interface ContextStorage {
   getStore(): Context | undefined;
@@ -204,6 +209,8 @@ export interface Realm {
   /** 0 when idle, 1 while a step is applied, 2 while the queue is. */
   phase: number;
   running: object | undefined;
+  /** The sink whose filters are running. */
+  offered: Outlet | undefined;
   /** The sink or filter that took the step now being applied. */
   skip: object | undefined;
   /** How many log calls are copying their fields. A getter can log. */
@@ -214,10 +221,11 @@ export interface Realm {
   readonly watchers: Set<Watcher>;
   /** Keeps an ended task's records while more of it may be on the way from a worker. Calls `drop` afterwards. */
   linger?: ((drop: () => void) => void) | undefined;
-  /** Sees each record before any sink, and is called without one when the held records change otherwise. */
-  tap?: ((record?: LogRecord, shown?: boolean) => void) | undefined;
-  /** Adds to a record during the log call. */
-  stamp?: ((record: Draft) => void) | undefined;
+  readonly taps: Tap[];
+  /** Adds to a record during the call of `entry`. */
+  stamp?: ((record: Draft, entry: object) => void) | undefined;
+  /** Sees each new logger, with its voice. */
+  dress?: ((logger: object, voice: object) => void) | undefined;
   /** The last error event that was recorded, and those expected to bubble up from workers that recorded them. */
   readonly errors: { last?: object; bubbling: string[] };
 }

@@ -19,7 +19,7 @@ export function isEarlyFull({ early }: Realm): boolean {
 
 function forward(realm: Realm, step: Step): void {
   if (step.op === 'end' && step.scope.open) return;
-  realm.upstream!.send(step);
+  if (!('resume' in step)) realm.upstream!.send(step);
   if (step.op === 'end') {
     step.scope.closed = true;
     forgetTask(realm, step.scope);

@@ -7,7 +7,7 @@ function own(value: Json | undefined, key: string): Json | undefined {
   return typeof value === 'object' && value && Object.hasOwn(value, key) ? (value as JsonObject)[key] : undefined;
 }
 
-function lookUp(name: string, fields: JsonObject, error: ErrorInfo | undefined): Json | undefined {
+export function lookUp(name: string, fields: JsonObject, error?: ErrorInfo): Json | undefined {
   if (Object.hasOwn(fields, name)) return fields[name];
   if (error && name === 'error') return `${error.name}: ${error.message}`;
   return name.split('.').reduce<Json | undefined>(own, error ? { ...fields, error: error as Json } : fields);

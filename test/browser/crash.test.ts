@@ -235,6 +235,8 @@ inBrowsers(
           'again',
           'held',
           'open',
+          'the page is hidden',
+          'the page is visible',
           expect.stringMatching(/during open, again$/),
         ]);
       },

@@ -1,0 +1,63 @@
+import { intercept } from '../core/intercept.js';
+import { listen, together } from '../core/listen.js';
+import { getLogger, type Logger } from '../core/logger.js';
+import { selectorOf } from '../core/summary.js';
+import { captureRequests } from './request-crumbs.js';
+import { bareUrl } from './request.js';
+import { single } from './single.js';
+
+const SELECTOR_DEPTH = 3;
+
+function captureClicks(log: Logger): () => void {
+  function click(event: Event): void {
+    const path = event.composedPath().filter((each) => each instanceof Element && each !== document.documentElement);
+    const target = (path as Element[]).slice(0, SELECTOR_DEPTH).reverse().map(selectorOf).join(' > ');
+    log.debug('click on {target}', { target });
+  }
+  return listen(globalThis, 'click', click, true);
+}
+
+/** A fragment is left out, but for the route of a hash router. */
+const place = (): string => bareUrl(location.href) + (/^#!?\/[^?&=]*(?=\?|$)/.exec(location.hash)?.[0] ?? '');
+
+function captureNavigation(log: Logger): () => void {
+  let from = place();
+  function moved(): void {
+    const to = place();
+    if (to !== from) log.debug('navigation to {to}', { from, to });
+    from = to;
+  }
+  function around(proceed: () => unknown): unknown {
+    const result = proceed();
+    moved();
+    return result;
+  }
+  return together(
+    intercept(history, 'pushState', around),
+    intercept(history, 'replaceState', around),
+    listen(globalThis, 'popstate', moved),
+  );
+}
+
+function captureState(log: Logger): () => void {
+  return together(
+    ...['online', 'offline'].map((state) =>
+      listen(globalThis, state, () => log.debug('the browser is {state}', { state })),
+    ),
+    listen(globalThis.document ?? {}, 'visibilitychange', () =>
+      log.debug('the page is {state}', { state: document.visibilityState }),
+    ),
+  );
+}
+
+/** Logs clicks, navigation, requests and changes of state at debug level, where tracking holds them. Returns its undo. */
+export function captureBreadcrumbs(): () => void {
+  const log = (kind: string): Logger => getLogger(`hindlog.breadcrumb.${kind}`);
+  return single('breadcrumbs', () =>
+    together(
+      captureRequests(log('request')),
+      captureState(log('state')),
+      ...(typeof document === 'undefined' ? [] : [captureClicks(log('click')), captureNavigation(log('navigation'))]),
+    ),
+  );
+}

@@ -1,0 +1,93 @@
+import { CAPTURED } from '../core/console-sink.js';
+import { emit } from '../core/emit.js';
+import { intercept } from '../core/intercept.js';
+import { type Level, RANK } from '../core/level.js';
+import { together } from '../core/listen.js';
+import { getRealm } from '../core/realm.js';
+import type { Json } from '../core/record.js';
+import { copyValue, createCopier, textOf } from '../core/snapshot.js';
+import { isError } from '../core/summary.js';
+import { contextFor, createVoice, isWanted, type Voice } from '../core/voice.js';
+import { single } from './single.js';
+
+const LEVELS: Record<string, Level> = {
+  trace: 'trace',
+  debug: 'debug',
+  log: 'info',
+  info: 'info',
+  warn: 'warn',
+  error: 'error',
+  assert: 'error',
+};
+const MAX_ARGUMENTS = 50;
+
+/** The Console Standard's formatter. It works on copies, so what it writes has been redacted by key. */
+function format([first, ...rest]: Json[]): string {
+  const text =
+    typeof first === 'string' && rest.length
+      ? first.replace(/%[sdifoOc%]/g, (specifier) => {
+          if (specifier === '%%') return '%';
+          if (!rest.length) return specifier;
+          const value = textOf(rest.shift()!);
+          if (specifier === '%c') return '';
+          return specifier === '%f'
+            ? String(parseFloat(value))
+            : /[di]/.test(specifier)
+              ? String(parseInt(value, 10))
+              : value;
+        })
+      : textOf(first ?? (first === null ? null : ''));
+  return [text, ...rest.map(textOf)].join(' ');
+}
+
+function record(voice: Voice, level: Level, args: unknown[]): void {
+  const context = contextFor(voice);
+  if (!isWanted(voice, context, RANK[level])) return;
+  const given = args.slice(0, MAX_ARGUMENTS);
+  const copier = createCopier(voice.realm.settings.redactor);
+  // The message is redacted once it is whole: 'token=%s' alone would lose its specifier.
+  const message = format(
+    given.map((value, index) => (index || typeof value !== 'string' ? copyValue(value, copier) : value)),
+  );
+  const error = given.find(isError);
+  const objects = given.filter((value) => typeof value === 'object' && value !== null && value !== error);
+  const cut = args.length - given.length;
+  emit(voice, context, { level, literal: true }, cut ? `${message} [cut: ${cut} more arguments]` : message, {
+    ...(error && { error }),
+    ...(objects.length && { args: objects }),
+  });
+}
+
+/** Makes records, on 'hindlog.console', of the app's console calls. They still print, once. Returns its undo. */
+export function captureConsole(): () => void {
+  const realm = getRealm();
+  const voice = createVoice(realm, CAPTURED);
+  let inside = false;
+
+  function around(method: string, proceed: () => unknown, args: unknown[]): unknown {
+    // What a sink prints is a record already, and one console method may be built on another.
+    if (inside || realm.running) return proceed();
+    inside = true;
+    try {
+      if (method !== 'assert') record(voice, LEVELS[method]!, args);
+      else if (!args[0])
+        record(
+          voice,
+          'error',
+          typeof args[1] === 'string'
+            ? [`Assertion failed: ${args[1]}`, ...args.slice(2)]
+            : ['Assertion failed', ...args.slice(1)],
+        );
+      return proceed();
+    } finally {
+      inside = false;
+    }
+  }
+  return single('console', () =>
+    together(
+      ...Object.keys(LEVELS).map((method) =>
+        intercept(console, method, (proceed, args) => around(method, proceed, args)),
+      ),
+    ),
+  );
+}

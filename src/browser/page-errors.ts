@@ -1,0 +1,77 @@
+import { emit } from '../core/emit.js';
+import { createFolder, REPEATS } from '../core/fold.js';
+import { type Level, RANK } from '../core/level.js';
+import { listen, together } from '../core/listen.js';
+import { getRealm } from '../core/realm.js';
+import { selectorOf } from '../core/summary.js';
+import { captureUncaught, tagExtension } from '../core/uncaught.js';
+import { contextFor, createVoice, isWanted } from '../core/voice.js';
+import { bareUrl } from './request.js';
+import { single } from './single.js';
+
+interface Finding {
+  readonly level: Level;
+  readonly message: string;
+  readonly fields: object;
+}
+
+/** Records what `read` makes of each event of a type, folding repeats. */
+function captureEvents<E>(topic: string, type: string, read: (event: E) => Finding | undefined): () => void {
+  return single(topic, () => {
+    const realm = getRealm();
+    const voice = createVoice(realm, `hindlog.${topic}`);
+    function record({ level, message, fields }: Finding, repeats?: number): void {
+      const context = contextFor(voice);
+      if (isWanted(voice, context, RANK[level])) emit(voice, context, { level, repeats }, message, fields);
+    }
+    const folder = createFolder(realm, REPEATS, record);
+    function listener(event: E): void {
+      const finding = read(event);
+      if (finding && folder.admit(JSON.stringify(finding.fields), finding)) record(finding);
+    }
+    // A resource's error does not bubble.
+    return together(folder.settle, listen(globalThis, type, listener, true));
+  });
+}
+
+/** Records uncaught errors and unhandled rejections, as `start()` does. Returns its undo. */
+export function captureErrors(): () => void {
+  return single('errors', () => captureUncaught(getRealm()));
+}
+
+/** Records scripts, styles, images and media that fail to load, on 'hindlog.resource'. Returns its undo. */
+export function captureResourceErrors(): () => void {
+  return captureEvents('resource', 'error', ({ target }: Event) => {
+    if (typeof Element === 'undefined' || !(target instanceof Element)) return undefined;
+    const address =
+      (target as HTMLImageElement).currentSrc ||
+      (target.getAttribute('src') ?? target.getAttribute('href') ?? target.getAttribute('data'));
+    // A page can do without a picture, but seldom without its code or style.
+    const level = target.matches('script, link[rel~=stylesheet], link[rel~=modulepreload]') ? 'error' : 'warn';
+    return {
+      level,
+      message: '{element} failed to load {url}',
+      fields: { element: selectorOf(target), url: address ? bareUrl(address) : '' },
+    };
+  });
+}
+
+/** Records violations of the Content Security Policy, on 'hindlog.csp'. Returns its undo. */
+export function captureCspViolations(): () => void {
+  return captureEvents('csp', 'securitypolicyviolation', (event: SecurityPolicyViolationEvent) => {
+    const { effectiveDirective: directive, blockedURI, sourceFile, lineNumber: line, disposition } = event;
+    // Words such as 'inline' and 'eval' stand where there is no URL.
+    const bare = (url: string): string => (url.includes(':') ? bareUrl(url) : url);
+    return {
+      level: 'warn',
+      message: '{blocked} violates {directive}',
+      fields: {
+        directive,
+        blocked: bare(blockedURI),
+        disposition,
+        ...(sourceFile && { file: bare(sourceFile), line }),
+        ...tagExtension(undefined, `${sourceFile}:`),
+      },
+    };
+  });
+}

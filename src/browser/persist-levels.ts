@@ -1,0 +1,53 @@
+import { RANK } from '../core/level.js';
+import { listen, together } from '../core/listen.js';
+import { getRealm } from '../core/realm.js';
+import { setLevels } from '../core/run-time.js';
+import type { Watcher } from '../core/state.js';
+import { report } from '../core/submit.js';
+import { withStorage } from './local-storage.js';
+import { single } from './single.js';
+
+const KEY = 'hindlog:levels';
+
+function asText(levels: ReadonlyMap<string, number>): string {
+  const nameOf = (rank: number): string | number =>
+    rank > RANK.fatal ? 'off' : (Object.entries(RANK).find(([, each]) => each === rank)?.[0] ?? rank);
+  return [...levels].map(([name, rank]) => (name && `${name}=`) + nameOf(rank)).join();
+}
+
+/** Keeps what `setLevels` sets in localStorage, and applies what is there, now and when another tab changes it. */
+export function persistLevels(): () => void {
+  return single('levels', () => {
+    const realm = getRealm();
+    let saved = realm.overrides;
+    let loading = false;
+
+    function save(): void {
+      if (!loading && saved !== realm.overrides) {
+        const text = asText(realm.overrides);
+        withStorage((storage) => (text ? storage.setItem(KEY, text) : storage.removeItem(KEY)));
+      }
+      saved = realm.overrides;
+    }
+
+    function load(text: string | null | undefined): void {
+      loading = true;
+      try {
+        setLevels(text ?? '');
+      } catch (error) {
+        // What someone once typed into storage must not keep the app from starting.
+        report(realm, 'config', 'The levels in localStorage["{item}"] are ignored: {error}', { item: KEY, error });
+      }
+      loading = false;
+    }
+
+    const watcher: Watcher = { configured: save };
+    realm.watchers.add(watcher);
+    const stored = withStorage((storage) => storage.getItem(KEY));
+    if (stored) load(stored);
+    return together(
+      () => realm.watchers.delete(watcher),
+      listen(globalThis, 'storage', ({ key, newValue }: StorageEvent) => key === KEY && load(newValue)),
+    );
+  });
+}

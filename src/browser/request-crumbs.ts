@@ -1,0 +1,55 @@
+import { bind } from '../core/context.js';
+import { intercept } from '../core/intercept.js';
+import { together } from '../core/listen.js';
+import type { Logger } from '../core/logger.js';
+import { settle } from '../core/settle.js';
+import { bareUrl, type RequestSummary, summariseFetch } from './request.js';
+
+/** Returns what to call when the request ends. Status 0 stands for no answer. */
+function begin(log: Logger, request: RequestSummary): (status: number | undefined, failure?: unknown) => void {
+  const began = performance.now();
+  return bind((status = 0, failure) => {
+    const fields = { ...request, status, duration: Math.round(performance.now() - began) };
+    if (status || !failure) log.debug('{method} {url} {status}', fields);
+    else log.debug('{method} {url} failed: {failure}', { ...fields, failure });
+  });
+}
+
+export function captureRequests(log: Logger): () => void {
+  const undoFetch = intercept(globalThis, 'fetch', (proceed, args) => {
+    const request = summariseFetch(args);
+    if (!request) return proceed();
+    const end = begin(log, request);
+    return settle(proceed, {
+      succeed: (response) => end((response as Response | undefined)?.status),
+      // Its message can hold the whole URL.
+      fail: (error) => end(0, (error as Error | null)?.name ?? 'Error'),
+    });
+  });
+  if (typeof XMLHttpRequest === 'undefined') return undoFetch;
+
+  const opened = new WeakMap<object, RequestSummary>();
+  return together(
+    undoFetch,
+    intercept(XMLHttpRequest.prototype, 'open', (proceed, [method, url], xhr) => {
+      const result = proceed();
+      opened.set(xhr as object, { method: String(method).toUpperCase(), url: bareUrl(url) });
+      return result;
+    }),
+    intercept(XMLHttpRequest.prototype, 'send', (proceed, _, self) => {
+      const xhr = self as XMLHttpRequest;
+      const request = opened.get(xhr);
+      if (request && opened.delete(xhr)) {
+        const end = begin(log, request);
+        // Not `loadend`: by then a handler of the app's may have opened the object again.
+        const changed = (): void => {
+          if (xhr.readyState !== xhr.DONE && !opened.has(xhr)) return;
+          xhr.removeEventListener('readystatechange', changed, true);
+          end(xhr.status, 'no answer');
+        };
+        xhr.addEventListener('readystatechange', changed, true);
+      }
+      return proceed();
+    }),
+  );
+}

@@ -1,0 +1,9 @@
+import type { Realm, Tap } from '../core/state.js';
+
+/** Returns the undo. */
+export function addTap({ taps }: Realm, tap: Tap): () => void {
+  taps.push(tap);
+  return () => {
+    if (taps.includes(tap)) taps.splice(taps.indexOf(tap), 1);
+  };
+}

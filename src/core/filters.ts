@@ -1,0 +1,83 @@
+import { check, checkCount, checkDuration, checkKeys, checkList } from './check.js';
+import { restOfDelivery } from './deliver.js';
+import { createFolder } from './fold.js';
+import { getRealm } from './realm.js';
+import type { LogRecord } from './record.js';
+import { lineage } from './route.js';
+import type { Filter } from './sink.js';
+import { submit } from './submit.js';
+
+export interface NameFilterOptions {
+  /** Keep only these loggers and those under them. Default: all. */
+  include?: readonly string[];
+  /** Drop these loggers and those under them. */
+  exclude?: readonly string[];
+}
+
+/** Keeps or drops records by logger name. Where both lists apply, the nearer name wins. */
+export function nameFilter(options: NameFilterOptions): Filter {
+  checkKeys(options, 'nameFilter', ['include', 'exclude']);
+  const verdicts = new Map([['', options.include === undefined]]);
+  for (const list of ['include', 'exclude'] as const) {
+    checkList(options[list], `nameFilter.${list}`, (name, path) => {
+      check(typeof name === 'string' && !name.includes('*'), path, name, 'a dotted name, which covers those under it');
+      verdicts.set(name, list === 'include');
+    });
+  }
+  return ({ logger }) => verdicts.get(lineage(logger).find((name) => verdicts.has(name))!)!;
+}
+
+export interface SampleFilterOptions {
+  /** The share to keep, from 0 to 1. */
+  rate: number;
+}
+
+/** Keeps a share of all tasks, each whole, and the same share of the records that belong to none. */
+export function sampleFilter(options: SampleFilterOptions): Filter {
+  checkKeys(options, 'sampleFilter', ['rate']);
+  const { rate } = options;
+  check(typeof rate === 'number' && rate >= 0 && rate <= 1, 'sampleFilter.rate', rate, 'a number from 0 to 1');
+  return ({ task, logger }) => {
+    // The end of a trace id is random, so every page and server comes to the same verdict.
+    if (task) return parseInt(task.slice(-13), 16) / 16 ** 13 < rate;
+    return logger.startsWith('hindlog.') || Math.random() < rate;
+  };
+}
+
+export interface RateLimitFilterOptions {
+  /** How many like records pass in each period. Default: 10. */
+  limit?: number;
+  /** In milliseconds. Default: 1,000. */
+  period?: number;
+}
+
+/** Lets only so many like records through. The last of the rest follows when the period ends, with their count. */
+export function rateLimitFilter(options: RateLimitFilterOptions = {}): Filter {
+  checkKeys(options, 'rateLimitFilter', ['limit', 'period']);
+  const { limit = 10, period = 1000 } = options;
+  checkCount(limit, 'rateLimitFilter.limit');
+  check(
+    checkDuration(period, 'rateLimitFilter.period') < 2 ** 31,
+    'rateLimitFilter.period',
+    period,
+    'less than 24 days',
+  );
+  const realm = getRealm();
+  const folder = createFolder<[LogRecord, (record: LogRecord) => void]>(
+    realm,
+    { limit, period },
+    ([last, goOn], repeats) => {
+      const record = { ...last, repeats };
+      submit(realm, { op: 'tell', record, resume: () => goOn(record) });
+    },
+  );
+  return (record) => {
+    const { logger, level, template, message, error, status, repeats } = record;
+    // Half an action would break its tree, and a count must not be counted as one.
+    if (status || repeats) return true;
+    const kind = [logger, level, (template ?? message).slice(0, 200), error?.name, error?.message.slice(0, 200)].join(
+      '\n',
+    );
+    return folder.admit(kind, [record, restOfDelivery(realm)]);
+  };
+}

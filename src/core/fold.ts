@@ -1,0 +1,63 @@
+import { later } from './host.js';
+import type { Realm, Watcher } from './state.js';
+
+export interface Rate {
+  /** How many of a kind pass in each period. */
+  readonly limit: number;
+  /** In milliseconds. */
+  readonly period: number;
+}
+
+/** For what the browser can fire on every frame. */
+export const REPEATS: Rate = { limit: 10, period: 10_000 };
+const MAX_KINDS = 1000;
+
+export interface Folder<Item> {
+  /** False if the item is past the limit, and will be part of a count. */
+  readonly admit: (kind: string, item: Item) => boolean;
+  /** Gives out all counts now. */
+  readonly settle: () => void;
+}
+
+/** Limits each kind of item. When a period ends, and at a flush, `folded` gets the last one kept back and their count. */
+export function createFolder<Item>(
+  realm: Realm,
+  { limit, period }: Rate,
+  folded: (last: Item, count: number) => void,
+): Folder<Item> {
+  const kinds = new Map<string, { passed: number; count: number; last: Item | undefined }>();
+  let cancelTimer: (() => void) | undefined;
+
+  function tell(): undefined {
+    realm.watchers.delete(watcher);
+    for (const kind of [...kinds.values()]) {
+      const { last, count } = kind;
+      kind.count = 0;
+      kind.last = undefined;
+      if (count) folded(last!, count);
+    }
+  }
+  const watcher: Watcher = { flush: tell };
+
+  function settle(): void {
+    cancelTimer?.();
+    cancelTimer = undefined;
+    tell();
+    kinds.clear();
+  }
+
+  return {
+    settle,
+    admit(name, item) {
+      if (kinds.size >= MAX_KINDS && !kinds.has(name)) settle();
+      cancelTimer ??= later(settle, period);
+      const kind = kinds.get(name) ?? { passed: 0, count: 0, last: undefined };
+      kinds.set(name, kind);
+      if (kind.passed++ < limit) return true;
+      kind.count++;
+      kind.last = item;
+      realm.watchers.add(watcher);
+      return false;
+    },
+  };
+}

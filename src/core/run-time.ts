@@ -1,0 +1,42 @@
+// Changes to a running configuration.
+
+import { check, isObject } from './check.js';
+import { rankOf } from './level.js';
+import { getRealm } from './realm.js';
+import type { Fields } from './record.js';
+import { reroute } from './route.js';
+import { addFields } from './voice.js';
+
+/**
+ * Sets levels from text such as 'info,shop.cart=debug', in place of the last such text. They outrank the
+ * configuration's, outlast `configure`, and reach workers. '' clears them.
+ */
+export function setLevels(levels: string): void {
+  check(typeof levels === 'string', 'the levels of setLevels', levels, "text such as 'info,shop.cart=debug'");
+  const overrides = new Map<string, number>();
+  for (const part of levels.split(',').filter((each) => each.trim())) {
+    const at = part.lastIndexOf('=');
+    const name = part.slice(0, Math.max(at, 0)).trim();
+    const level = part.slice(at + 1).trim();
+    check(!name.includes('*'), 'a name in setLevels', name, 'a dotted name, which covers those under it');
+    overrides.set(
+      name,
+      rankOf(/^\d+$/.test(level) ? Number(level) : level, `the level of ${name || 'the root'} in setLevels`),
+    );
+  }
+  const realm = getRealm();
+  realm.overrides = overrides;
+  reroute(realm);
+}
+
+/** Adds app-wide fields, or replaces them, until the next `configure`. A field set to `undefined` is removed. */
+export function setFields(fields: Fields): void {
+  check(isObject(fields), 'the fields of setFields', fields, 'an object');
+  const realm = getRealm();
+  const merged = Object.entries(addFields(realm, realm.fields, fields));
+  const removed = (key: string): boolean => {
+    const property = Object.getOwnPropertyDescriptor(fields, key);
+    return !!property && 'value' in property && property.value === undefined;
+  };
+  realm.fields = Object.fromEntries(merged.filter(([key]) => !removed(key)));
+}

@@ -1,0 +1,34 @@
+import { openScope } from '../core/scope.js';
+import { reroute } from '../core/route.js';
+import type { Realm, Settings } from '../core/state.js';
+
+/** Puts `settings` in place of all that is configured, held or waiting, and returns the way back. */
+export function isolate(realm: Realm, settings: Settings): () => void {
+  const { levels, overrides, fields, buffer, early, upstream, held } = realm;
+  const before = { settings: realm.settings, levels, overrides, fields, buffer, early, upstream };
+  // The app's held records are set aside, where no failure in the test can reach them.
+  const scopes = new Set<NonNullable<Realm['buffer']>>();
+  for (let entry = held.oldest; entry; entry = entry.newer) scopes.add(entry.scope);
+  const stashed = [...scopes].map((scope) => ({ scope, entries: scope.held.splice(0) }));
+  const heldBefore = { ...held };
+  Object.assign(held, { oldest: undefined, newest: undefined, count: 0, size: 0 });
+
+  Object.assign(realm, {
+    settings,
+    levels: new Map(settings.levels),
+    overrides: new Map(),
+    fields: settings.fields,
+    buffer: settings.tracking && openScope(realm, undefined, { rules: undefined }),
+    early: undefined,
+    upstream: undefined,
+  });
+  reroute(realm);
+
+  return () => {
+    for (let entry = held.oldest; entry; entry = entry.newer) Object.assign(entry.scope, { held: [], lost: 0 });
+    for (const { scope, entries } of stashed) scope.held = entries;
+    Object.assign(held, heldBefore);
+    Object.assign(realm, before);
+    reroute(realm);
+  };
+}
