@@ -12,7 +12,7 @@ const PAGE = '<!doctype html><meta charset="utf-8"><title>test</title><script sr
 let kit;
 
 /** A server on loopback, with a blank page at `/` that has loaded the kit. */
-export async function startServer() {
+export async function startServer({ policy = STRICT_CSP } = {}) {
   kit ??= await bundle(fileURLToPath(new URL('kit.ts', import.meta.url)), { format: 'iife', name: 'kit' });
   const routes = new Map();
   const server = createServer((request, response) => {
@@ -25,7 +25,7 @@ export async function startServer() {
 
   function serve(path, body, type = 'text/javascript') {
     routes.set(path, (_, response) =>
-      response.writeHead(200, { 'content-type': type, 'content-security-policy': STRICT_CSP }).end(body),
+      response.writeHead(200, { 'content-type': type, 'content-security-policy': policy }).end(body),
     );
     return path;
   }

@@ -1,0 +1,88 @@
+import { test } from 'vitest';
+import { against, FIELDS, KEEP, print, race, useChromium } from './measure.ts';
+
+const lab = useChromium();
+const ROUNDS = 15;
+
+const hindlog = (config = '') => `import { configure, getLogger, stats } from 'hindlog';
+  configure({ sinks: [{ write: keep }], ${config} }); const log = getLogger('shop.cart');`;
+const logtape = (sink, level) => `import { configureSync, fingersCrossed, getLogger } from '@logtape/logtape';
+  configureSync({ sinks: { out: ${sink} }, loggers: [{ category: ['logtape', 'meta'], sinks: [] }, { category: 'shop', sinks: ['out'], lowestLevel: '${level}' }] });
+  const log = getLogger(['shop', 'cart']);`;
+const pino = "import pino from 'pino'; const log = pino({ level: 'info', browser: { write: keep } });";
+
+/** Each logger, set to info, with its way to log at a level. */
+const LOGGERS = {
+  hindlog: [hindlog(), (level) => `log.${level}('added to the cart', ${FIELDS})`],
+  pino: [pino, (level) => `log.${level}(${FIELDS}, 'added to the cart')`],
+  LogTape: [logtape('keep', 'info'), (level) => `log.${level}('added to the cart', ${FIELDS})`],
+  loglevel: ["import log from 'loglevel'; log.methodFactory = () => (...args) => keep(args); log.setLevel('info', false);", (level) => `log.${level}('added to the cart', ${FIELDS})`],
+  tslog: ["import { Logger } from 'tslog'; const log = new Logger({ type: 'hidden', minLevel: 3 }); log.attachTransport(keep);", (level) => `log.${level}('added to the cart', ${FIELDS})`],
+  OpenTelemetry: [
+    `import { createLoggerConfigurator, LoggerProvider } from '@opentelemetry/sdk-logs';
+     const loggerConfigurator = createLoggerConfigurator([{ pattern: '*', config: { minimumSeverity: 9 } }]);
+     const log = new LoggerProvider({ loggerConfigurator, processors: [{ onEmit: keep }] }).getLogger('shop.cart');`,
+    (level) => `log.emit({ severityNumber: ${level === 'info' ? 9 : 5}, body: 'added to the cart', attributes: ${FIELDS} })`,
+  ],
+};
+
+/** A round takes about 100 ms, gives nanoseconds for each call, and checks that each one kept `records`. */
+const timed = (setUp, call, records) => `${KEEP} ${setUp}
+  let calls = 2000;
+  const run = (calls) => { for (let n = 0; n < calls; n++) ${call}; };
+  export function round() {
+    for (;;) {
+      count = 0;
+      const began = performance.now();
+      run(calls);
+      const took = performance.now() - began;
+      if (count !== calls * ${records}) throw new Error(count + ' records for ' + calls + ' calls');
+      if (took > 60 || calls > 1e8) return (took * 1e6) / calls;
+      calls *= 2;
+    }
+  }`;
+
+const everyLogger = (level, records) => Object.fromEntries(Object.entries(LOGGERS).map(([name, [setUp, call]]) => [name, timed(setUp, call(level), records)]));
+
+test('a disabled call', async () => {
+  const results = await race(lab, everyLogger('debug', 0), ROUNDS);
+  print('A disabled call', 'ns', results, against('ns more than pino', results.hindlog.median - results.pino.median, '≤', 5));
+});
+
+test('an enabled call', async () => {
+  const results = await race(
+    lab,
+    { ...everyLogger('info', 1), 'hindlog, with a placeholder': timed(hindlog(), `log.info('added {sku} to the cart', ${FIELDS})`, 1) },
+    ROUNDS,
+  );
+  print('An enabled call', 'ns', results, against('× pino', results.hindlog.median / results.pino.median, '≤', 1));
+});
+
+test('a held call', async () => {
+  const call = LOGGERS.hindlog[1]('debug');
+  const results = await race(
+    lab,
+    {
+      hindlog: timed(`${hindlog('tracking: true')} log.debug('first'); if (!stats().held) throw new Error('nothing is held');`, call, 0),
+      'LogTape fingersCrossed': timed(logtape('fingersCrossed(keep, { maxBufferSize: 500 })', 'debug'), call, 0),
+    },
+    ROUNDS,
+  );
+  print('A held debug call', 'ns', results, against('× LogTape', results.hindlog.median / results['LogTape fingersCrossed'].median, '≤', 0.1));
+});
+
+test('an action', async () => {
+  const tracer = `import { BasicTracerProvider } from '@opentelemetry/sdk-trace-base';
+    const tracer = new BasicTracerProvider({ spanProcessors: [{ onStart() {}, onEnd: keep }] }).getTracer('shop');`;
+  // A span's attributes cannot nest, so it gets the same values flat.
+  const attributes = "{ sku: 'A-1042', qty: n, gift: false, 'user.id': 7, 'user.plan': 'team' }";
+  const results = await race(
+    lab,
+    {
+      hindlog: timed(hindlog('tracking: true'), `log.action('pay', ${FIELDS}, () => n)`, 2),
+      'OpenTelemetry span': timed(tracer, `tracer.startActiveSpan('pay', { attributes: ${attributes} }, (span) => span.end())`, 1),
+    },
+    ROUNDS,
+  );
+  print('An action, start to end', 'ns', results, against('× OpenTelemetry', results.hindlog.median / results['OpenTelemetry span'].median, '≤', 1));
+});
