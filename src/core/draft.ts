@@ -6,9 +6,13 @@ import { fillTemplate } from './template.js';
 
 /** Numbers a new record. Its message and fields must be copies already. */
 export function createDraft(realm: Realm, level: Level, logger: string, message: string, fields: JsonObject): Draft {
-  const record: Draft = { time: Date.now(), level, logger, message, fields, source: realm.source, seq: realm.seq++ };
-  if (realm.session) record.session = realm.session;
-  return record;
+  const { source, session } = realm;
+  const time = Date.now();
+  const seq = realm.seq++;
+  // Two literals, because a key added afterwards costs a second allocation.
+  return session
+    ? { time, level, logger, message, fields, source, seq, session }
+    : { time, level, logger, message, fields, source, seq };
 }
 
 export function fillMessage(realm: Realm, record: Draft): void {

@@ -9,6 +9,7 @@ import {
   type Copier,
   copyError,
   copyFields,
+  copyPlainFields,
   copyText,
   copyValue,
   createCopier,
@@ -17,12 +18,23 @@ import {
 } from './snapshot.js';
 import type { Context, Realm } from './state.js';
 import { isEarlyFull, submit } from './submit.js';
-import { isError } from './summary.js';
+import { isError, isPlain } from './summary.js';
 import { boundFields, routeFor, type Voice } from './voice.js';
 
 /** Roughly what a record's own keys and ids add to its JSON. */
 const OVERHEAD = 150;
 const MAX_NESTING = 2;
+
+let spare: Copier | undefined;
+
+/** One copier serves every call that is not inside another. */
+function copierFor({ settings: { redactor } }: Realm, nesting: number): Copier {
+  if (nesting) return createCopier(redactor);
+  if (spare?.redactor !== redactor) spare = createCopier(redactor);
+  spare.size = 0;
+  spare.key = redactor.start;
+  return spare;
+}
 
 /** Runs the part of a log call that touches the caller's data. Nothing it throws reaches the caller. */
 export function guarded(realm: Realm, work: (copier: Copier) => void): void {
@@ -32,12 +44,13 @@ export function guarded(realm: Realm, work: (copier: Copier) => void): void {
   }
   const nesting = realm.nesting++;
   try {
-    if (nesting < MAX_NESTING) return work(createCopier(realm.settings.redactor));
+    if (nesting < MAX_NESTING) return work(copierFor(realm, nesting));
     realm.dropped.loop++;
     reportFault(realm, realm, 'Log calls are nested in getters, lazy fields or sinks; the innermost are dropped');
   } catch {
     // The stack was nearly full, as it is for a call that logs its overflow.
     realm.dropped.loop++;
+    spare = undefined;
   } finally {
     realm.nesting = nesting;
   }
@@ -99,9 +112,10 @@ export function emit(voice: Voice, context: Context | undefined, call: Call, fir
     let fields = resolveFields(second);
     let thrown: unknown;
     let except: string | undefined;
+    const plain = isPlain(fields);
     if (typeof first !== 'string' && isError(first)) {
       thrown = first;
-    } else if (typeof fields === 'object' && !isError(fields)) {
+    } else if (plain || (typeof fields === 'object' && !isError(fields))) {
       thrown = errorIn(fields);
       if (thrown !== undefined) except = 'error';
     } else if (fields !== undefined) {
@@ -114,7 +128,7 @@ export function emit(voice: Voice, context: Context | undefined, call: Call, fir
     const error: ErrorInfo | undefined = thrown === undefined ? undefined : copyError(thrown, copier);
     const errorSize = copier.size;
     copier.size = 0;
-    const copied = copyFields(fields, baseFields(voice, context), copier, except);
+    const copied = (plain ? copyPlainFields : copyFields)(fields as object, baseFields(voice, context), copier, except);
     const isTemplate = typeof first === 'string';
     const message = isTemplate
       ? first

@@ -16,12 +16,25 @@ function unlink({ held }: Realm, entry: Held): void {
   else held.oldest = newer;
   if (newer) newer.older = older;
   else held.newest = older;
+  // A dead entry that still pointed at live ones would drag each of them into the old generation of the heap.
+  entry.older = entry.newer = undefined;
   held.count--;
   held.size -= entry.size;
 }
 
+/** Takes all entries out of a scope's queue, but not off the list. */
+export function empty(scope: Scope): Held[] {
+  const entries = scope.held.slice(scope.first) as Held[];
+  scope.held = [];
+  scope.first = 0;
+  return entries;
+}
+
 function evictOldest(realm: Realm, scope: Scope): void {
-  unlink(realm, scope.held.shift()!);
+  unlink(realm, scope.held[scope.first]!);
+  // `shift` would move all the others, each time.
+  scope.held[scope.first++] = undefined;
+  if (scope.first * 2 > scope.held.length) scope.held = empty(scope);
   scope.lost++;
   realm.dropped.held++;
 }
@@ -29,7 +42,7 @@ function evictOldest(realm: Realm, scope: Scope): void {
 export function fitCapacity(realm: Realm, scope: Scope): void {
   const capacity = (scope.rules ?? realm.settings.tracking)?.capacity ?? 0;
   const { held } = realm;
-  while (scope.held.length > capacity) evictOldest(realm, scope);
+  while (scope.held.length - scope.first > capacity) evictOldest(realm, scope);
   // Whoever asks for one buffer larger than the usual sum gets it.
   if (capacity > held.limit) held.limit = capacity;
   while (held.count > held.limit || held.size > held.limit * SIZE_PER_RECORD) evictOldest(realm, held.oldest!.scope);
@@ -59,8 +72,7 @@ export function addHeld(realm: Realm, scope: Scope, { record, size, within }: Lo
 export function dropHeld(realm: Realm, scope: Scope): void {
   scope.lost = 0;
   if (!scope.held.length) return;
-  for (const entry of scope.held) unlink(realm, entry);
-  scope.held = [];
+  for (const entry of empty(scope)) unlink(realm, entry);
   tellTaps(realm);
 }
 
@@ -68,13 +80,16 @@ export function dropHeld(realm: Realm, scope: Scope): void {
 export function moveHeld(realm: Realm, from: Scope, to: Scope): void {
   // Separate pieces of work under one TrackingLogger stay strangers even when one follows the other.
   const inherited = to.lasting ? Infinity : ++realm.tick;
-  for (const entry of from.held) {
+  const moved = empty(from);
+  for (const entry of moved) {
     entry.scope = to;
     entry.inherited = inherited;
   }
-  if (from.held.length) to.held = to.held.concat(from.held).sort((a, b) => a.order - b.order);
+  if (moved.length)
+    to.held = empty(to)
+      .concat(moved)
+      .sort((a, b) => a.order - b.order);
   to.lost += from.lost;
-  from.held = [];
   from.lost = 0;
   fitCapacity(realm, to);
 }
@@ -87,9 +102,9 @@ export function takeHeld(realm: Realm, wanted: (entry: Held) => boolean): Held[]
     if (!wanted(entry)) continue;
     taken.add(entry);
     scopes.add(entry.scope);
-    unlink(realm, entry);
   }
-  for (const scope of scopes) scope.held = scope.held.filter((entry) => !taken.has(entry));
+  for (const entry of taken) unlink(realm, entry);
+  for (const scope of scopes) scope.held = empty(scope).filter((entry) => !taken.has(entry));
   if (taken.size) tellTaps(realm);
   return [...taken];
 }

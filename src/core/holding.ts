@@ -90,7 +90,12 @@ function log(realm: Realm, step: LogStep): void {
 
 /** Takes a task that has ended off the list of those that can be continued. */
 export function forgetTask(realm: Realm, scope: Scope): void {
-  if (!scope.open && realm.tasks.get(scope.task!) === scope) realm.tasks.delete(scope.task!);
+  if (scope.shared && !scope.open && realm.tasks.get(scope.task!) === scope) realm.tasks.delete(scope.task!);
+}
+
+function forget(realm: Realm, scope: Scope): void {
+  if (scope.closed) dropHeld(realm, scope);
+  forgetTask(realm, scope);
 }
 
 function end(realm: Realm, scope: Scope): void {
@@ -98,16 +103,9 @@ function end(realm: Realm, scope: Scope): void {
   if (!scope.closed) return;
   const outer = holderOf(realm, scope.parent);
   if (outer) moveHeld(realm, scope, outer);
-  const drop = (): void => {
-    if (scope.closed) dropHeld(realm, scope);
-    forgetTask(realm, scope);
-  };
-  if (realm.linger && realm.tasks.has(scope.task!)) {
-    realm.linger(drop);
-    tellTaps(realm);
-  } else {
-    drop();
-  }
+  if (!scope.shared || !realm.linger) return forget(realm, scope);
+  realm.linger(() => forget(realm, scope));
+  tellTaps(realm);
 }
 
 export function applyStep(realm: Realm, step: Step): void {

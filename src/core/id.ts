@@ -1,24 +1,27 @@
 import { host } from './host.js';
 
+const HEX = '0123456789abcdef';
+
 // Asking for random bytes costs about as much for 1,000 of them as for 8.
 let pool = '';
 let used = 0;
 
 function refill(): void {
-  const bytes = new Uint8Array(512);
+  const bytes = new Uint8Array(2048);
   try {
     host.crypto!.getRandomValues(bytes);
   } catch {
     bytes.forEach((_, index) => (bytes[index] = Math.random() * 256));
   }
-  const digits: number[] = [];
-  for (const byte of bytes) digits.push(hexCode(byte >> 4), hexCode(byte & 15));
-  pool = String.fromCharCode(...digits);
+  pool = (bytes as { toHex?(): string }).toHex?.() ?? toHex(bytes);
   used = 0;
 }
 
-function hexCode(digit: number): number {
-  return digit + (digit < 10 ? 48 : 87);
+function toHex(bytes: Uint8Array): string {
+  const digits = new Uint8Array(bytes.length * 2).map((_, at) =>
+    HEX.charCodeAt((bytes[at >> 1]! >> (at & 1 ? 0 : 4)) & 15),
+  );
+  return String.fromCharCode.apply(null, digits as unknown as number[]);
 }
 
 export function randomHex(digits: number): string {

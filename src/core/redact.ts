@@ -8,8 +8,21 @@ export interface RedactOptions {
 }
 
 export interface Redactor {
-  isSecret(key: string): boolean;
-  clean(text: string): string;
+  readonly isSecret: (key: string) => boolean;
+  readonly clean: (text: string) => string;
+  /** What these rules made of the keys met so far. */
+  readonly keys: Map<string, KnownKey>;
+  /** Stands before the first key of a copy. */
+  readonly start: { next: KnownKey | undefined };
+}
+
+export interface KnownKey {
+  readonly key: string;
+  /** The key as it is written in a copy. */
+  readonly name: string;
+  readonly secret: boolean;
+  /** The key that followed it last time. The same call has the same keys, so this spares most look-ups. */
+  next: KnownKey | undefined;
 }
 
 export const REDACTED = '[redacted]';
@@ -30,6 +43,17 @@ const URL_SECRET = /^(key|code|sig|.*signature)$/i;
 
 const normalise = (key: string): string => key.toLowerCase().replace(/[^\p{L}\d]/gu, '');
 
+/** False for most text, which then needs no more work. For short text a loop is cheaper than entering the RegExp. */
+function isSuspect(text: string): boolean {
+  if (text.length > 40) return SUSPECT.test(text);
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    // ':', '=', 'J', and 'b' or 'B'.
+    if (code === 58 || code === 61 || code === 74 || (code | 32) === 98) return SUSPECT.test(text);
+  }
+  return false;
+}
+
 function hideValues(text: string, isSecret: (key: string) => boolean): string {
   let clean = '';
   let copied = 0;
@@ -49,7 +73,8 @@ function hideValues(text: string, isSecret: (key: string) => boolean): string {
 }
 
 export function createRedactor(options: boolean | RedactOptions = true): Redactor {
-  if (options === false) return { isSecret: () => false, clean: (text) => text };
+  const known = { keys: new Map<string, KnownKey>(), start: { next: undefined } };
+  if (options === false) return { isSecret: () => false, clean: (text) => text, ...known };
   if (options === true) options = {};
   checkKeys(options, 'redact', ['keys', 'patterns']);
   const keys = checkList(options.keys, 'redact.keys', (key, path) => {
@@ -63,22 +88,16 @@ export function createRedactor(options: boolean | RedactOptions = true): Redacto
     return (text: string) => text.replace(everywhere, (match) => match && REDACTED);
   });
 
-  const verdicts = new Map<string, boolean>();
   function isSecret(key: string): boolean {
-    let secret = verdicts.get(key);
-    if (secret === undefined) {
-      const plain = normalise(key);
-      secret = SECRET_KEY.test(plain) || keys.some((ending) => plain.endsWith(ending));
-      if (verdicts.size >= 2000) verdicts.clear();
-      if (key.length < 100) verdicts.set(key, secret);
-    }
-    return secret;
+    const plain = normalise(key);
+    return SECRET_KEY.test(plain) || keys.some((ending) => plain.endsWith(ending));
   }
 
   function clean(text: string): string {
-    if (SUSPECT.test(text)) {
+    if (isSuspect(text)) {
       text = hideValues(text.replace(URL_USER, `://${REDACTED}@`).replace(TOKENS, `$1${REDACTED}`), isSecret);
     }
+    if (!patterns.length) return text;
     try {
       for (const pattern of patterns) text = String(pattern(text));
     } catch {
@@ -87,5 +106,5 @@ export function createRedactor(options: boolean | RedactOptions = true): Redacto
     return text;
   }
 
-  return { isSecret, clean };
+  return { isSecret, clean, ...known };
 }

@@ -46,7 +46,20 @@ export function openScope(
       scope.parent = scope.parent.parent;
     }
   }
-  return { id: ++realm.tick, parent, rules, task, lasting, open: 1, closed: false, held: [], lost: 0 };
+  return {
+    id: ++realm.tick,
+    parent,
+    rules,
+    task,
+    lasting,
+    open: 1,
+    closed: false,
+    shared: false,
+    held: [],
+    first: 0,
+    lost: 0,
+    failure: undefined,
+  };
 }
 
 /** Enters the scope of a task, opening it if need be. One task is never inside another. */
@@ -64,6 +77,7 @@ export function enterTask(realm: Realm, task: string, around: Scope | undefined,
 export function shareTask(realm: Realm, scope: Scope): Scope {
   if (realm.tasks.size >= MAX_TASKS) realm.tasks.delete(realm.tasks.keys().next().value!);
   realm.tasks.set(scope.task!, scope);
+  scope.shared = true;
   return scope;
 }
 

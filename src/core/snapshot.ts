@@ -1,12 +1,13 @@
 import type { ErrorInfo, Json, JsonObject } from './record.js';
-import { REDACTED, type Redactor } from './redact.js';
-import { isError, summarise, tagOf } from './summary.js';
+import { type KnownKey, REDACTED, type Redactor } from './redact.js';
+import { isError, isPlain, summarise, tagOf } from './summary.js';
 
 const MAX_DEPTH = 8;
 /** Errors may lie deeper than other objects, so that a chain of causes is kept whole. */
 const MAX_ERROR_DEPTH = 32;
 const MAX_WIDTH = 100;
 const MAX_KEY = 200;
+const MAX_KNOWN_KEYS = 2000;
 export const MAX_TEXT = 10_000;
 /** Roughly the length of the copy as JSON. */
 export const MAX_SIZE = 50_000;
@@ -18,13 +19,15 @@ export interface Copier {
   size: number;
   /** The objects now being copied, outermost first. Meeting one of them again is a cycle. */
   readonly path: object[];
+  /** The last key that was copied. */
+  key: { next: KnownKey | undefined };
 }
 
 export type Target = Record<string, Json>;
 type Source = Record<string | number, unknown>;
 
 export function createCopier(redactor: Redactor): Copier {
-  return { redactor, size: 0, path: [] };
+  return { redactor, size: 0, path: [], key: redactor.start };
 }
 
 /** Redacts text and cuts it to `max`, mark included, so that copying a copy changes nothing. */
@@ -112,6 +115,7 @@ function copyContents(value: object, copier: Copier, tooDeep: boolean): Json {
     if (json !== value) return copyValue(json, copier);
   }
   if (Array.isArray(value)) return copyItems(value, value.length, copier);
+  if (!tag) return copyProperties(value, {}, copier);
   if (/^(Map|Set|Headers|FormData)$/.test(tag)) {
     const items: unknown[] = [];
     for (const item of value as Iterable<unknown>) if (items.push(item) > MAX_WIDTH) break;
@@ -127,18 +131,14 @@ function isPartOfError(value: object, { path }: Copier): boolean {
   return (path.at(-2) as Source).errors === value || (Object.hasOwn(value, 'name') && Object.hasOwn(value, 'message'));
 }
 
-/** Where a list of `count` entries is cut, leaving room for the mark. */
-function widthFor(count: number): number {
-  return count > MAX_WIDTH ? MAX_WIDTH - 1 : count;
-}
-
 function copyItems(items: unknown[], count: number, copier: Copier): Json[] {
   // An entry of a Map or of a list of headers: the first item is the key of the second.
   if (count === 2 && typeof items[0] === 'string' && isInList(copier) && copier.redactor.isSecret(items[0])) {
     return [copyValue(items[0], copier), REDACTED];
   }
   const copy: Json[] = [];
-  const width = widthFor(count);
+  // The mark takes the last place, so that copying a copy changes nothing.
+  const width = count > MAX_WIDTH ? MAX_WIDTH - 1 : count;
   while (copy.length < width && copier.size < MAX_SIZE) copy.push(copyProperty(items, copy.length, copier));
   if (copy.length < count) copy.push(`[cut: ${count - copy.length} more items]`);
   return copy;
@@ -148,22 +148,51 @@ function isInList({ path }: Copier): boolean {
   return Symbol.iterator in (path.at(-2) ?? {});
 }
 
-function copyProperties(source: object, target: Target, copier: Copier, keys = Object.keys(source)): Target {
+function knownKey(key: string, copier: Copier): KnownKey {
   const { redactor } = copier;
-  const width = widthFor(keys.length);
-  let index = 0;
-  for (; index < width && copier.size < MAX_SIZE; index++) {
-    const key = keys[index]!;
-    const name = copyText(key, redactor, MAX_KEY);
+  let known = copier.key.next;
+  if (known?.key !== key) {
+    known = redactor.keys.get(key);
+    if (!known) {
+      known = { key, name: copyText(key, redactor, MAX_KEY), secret: redactor.isSecret(key), next: undefined };
+      if (key.length > MAX_KEY) return known;
+      if (redactor.keys.size >= MAX_KNOWN_KEYS) redactor.keys.clear();
+      redactor.keys.set(key, known);
+    }
+    copier.key.next = known;
+  }
+  return (copier.key = known);
+}
+
+function copyProperties(source: object, target: Target, copier: Copier, except?: string): Target {
+  let count = 0;
+  let cut = 0;
+  let name = '';
+  // Engines make `for…in`, with this test and this read inside it, much faster than a list of keys.
+  for (const key in source) {
+    if (!Object.prototype.hasOwnProperty.call(source, key) || key === except) continue;
+    if (count === MAX_WIDTH || copier.size >= MAX_SIZE) {
+      cut++;
+      continue;
+    }
+    const known = knownKey(key, copier);
+    let value: Json = REDACTED;
+    try {
+      if (!known.secret) value = copyValue((source as Source)[key], copier);
+    } catch (thrown) {
+      value = unreadable(thrown, copier);
+    }
+    count++;
+    name = known.name;
     copier.size += name.length + 4;
-    const value = redactor.isSecret(key) ? REDACTED : copyProperty(source, key, copier);
     if (name === '__proto__') {
       Object.defineProperty(target, name, { value, enumerable: true, writable: true, configurable: true });
     } else {
       target[name] = value;
     }
   }
-  if (index < keys.length) target['…'] = `[cut: ${keys.length - index} more keys]`;
+  if (cut && count === MAX_WIDTH && delete target[name]) cut++;
+  if (cut) target['…'] = `[cut: ${cut} more keys]`;
   return target;
 }
 
@@ -177,28 +206,34 @@ function copyErrorContents(error: Error, copier: Copier): Target {
   const room = copier.size < MAX_SIZE / 2 ? MAX_TEXT : 500;
   if (stack) info.stack = copyValue(copyText(stack, copier.redactor, room), copier);
   const unlisted = ['code', 'cause', 'errors', 'error', 'suppressed'].filter((key) => key in error);
-  const keys = [...new Set([...unlisted, ...Object.keys(error)])].filter((key) => !Object.hasOwn(info, key));
-  return copyProperties(error, info, copier, keys);
+  const rest = {};
+  for (const key of new Set([...unlisted, ...Object.keys(error)])) {
+    if (Object.hasOwn(info, key)) continue;
+    Object.defineProperty(rest, key, { enumerable: true, get: () => (error as unknown as Source)[key] });
+  }
+  return copyProperties(rest, info, copier);
 }
 
 /** Copies a caller's fields onto `target`, but for `except`. Whatever is no plain set of fields goes under `value`. */
 export function copyFields(fields: unknown, target: Target, copier: Copier, except?: string): JsonObject {
   if (fields === undefined || fields === null) return target;
+  if (isPlain(fields)) return copyPlainFields(fields, target, copier, except);
+  const copy = copyValue(fields, copier);
+  if (typeof copy !== 'object' || Array.isArray(copy)) return Object.assign(target, { value: copy });
+  const merged: Target = { ...target, ...(copy as JsonObject) };
+  if (except) delete merged[except];
+  return merged;
+}
+
+/** The same, for an object whose prototype is known to be Object's. */
+export function copyPlainFields(fields: object, target: Target, copier: Copier, except?: string): JsonObject {
+  copier.path.push(fields);
   try {
-    if (Object.getPrototypeOf(fields) !== Object.prototype) {
-      const copy = copyValue(fields, copier);
-      if (typeof copy !== 'object' || Array.isArray(copy)) return Object.assign(target, { value: copy });
-      const merged: Target = { ...target, ...(copy as JsonObject) };
-      if (except) delete merged[except];
-      return merged;
-    }
-    copier.path.push(fields);
-    const keys = Object.keys(fields);
-    copyProperties(fields, target, copier, except ? keys.filter((key) => key !== except) : keys);
+    copyProperties(fields, target, copier, except);
   } catch (thrown) {
     target.value = unreadable(thrown, copier);
   }
-  copier.path.length = 0;
+  copier.path.pop();
   return target;
 }
 

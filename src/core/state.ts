@@ -26,10 +26,14 @@ export interface Scope {
   open: number;
   /** Its end has been applied. That lags behind `open` while steps wait in a queue. */
   closed: boolean;
-  held: Held[];
+  /** It has been in `realm.tasks`. */
+  shared: boolean;
+  /** Oldest first, from `first` on. Earlier places are of evicted records, and empty. */
+  held: (Held | undefined)[];
+  first: number;
   /** Records evicted since the last release. */
   lost: number;
-  failure?: Failure;
+  failure: Failure | undefined;
 }
 
 export type Failure = Pick<LogRecord, 'time' | 'source'>;

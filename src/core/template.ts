@@ -1,7 +1,8 @@
 import type { ErrorInfo, Json, JsonObject } from './record.js';
 import { MAX_TEXT, textOf } from './snapshot.js';
 
-const PLACEHOLDER = /\{([^\s{}]{1,200})\}/g;
+const PLACEHOLDER = /\{([^\s{}]{1,200})\}/;
+const parsed = /* @__PURE__ */ new Map<string, string[]>();
 
 function own(value: Json | undefined, key: string): Json | undefined {
   return typeof value === 'object' && value && Object.hasOwn(value, key) ? (value as JsonObject)[key] : undefined;
@@ -13,16 +14,27 @@ export function lookUp(name: string, fields: JsonObject, error?: ErrorInfo): Jso
   return name.split('.').reduce<Json | undefined>(own, error ? { ...fields, error: error as Json } : fields);
 }
 
+/** A template's text at even places, and the names between at odd ones. */
+function partsOf(template: string): string[] {
+  let parts = parsed.get(template);
+  if (!parts) {
+    parts = template.split(PLACEHOLDER);
+    // Messages built from data would fill it.
+    if (parsed.size >= 500) parsed.clear();
+    if (template.length < 500) parsed.set(template, parts);
+  }
+  return parts;
+}
+
 /** Fills `{name}` and `{name.path}` from copied fields. Returns undefined when there was nothing to fill. */
 export function fillTemplate(template: string, fields: JsonObject, error?: ErrorInfo): string | undefined {
-  let text = '';
-  let copied = 0;
-  PLACEHOLDER.lastIndex = 0;
-  for (let match; text.length <= MAX_TEXT && (match = PLACEHOLDER.exec(template));) {
-    const value = lookUp(match[1]!, fields, error);
-    if (value === undefined) continue;
-    text += template.slice(copied, match.index) + textOf(value);
-    copied = PLACEHOLDER.lastIndex;
+  const parts = partsOf(template);
+  let text = parts[0]!;
+  let filled = false;
+  for (let at = 1; at < parts.length; at += 2) {
+    const value = text.length > MAX_TEXT ? undefined : lookUp(parts[at]!, fields, error);
+    text += (value === undefined ? `{${parts[at]}}` : textOf(value)) + parts[at + 1]!;
+    filled ||= value !== undefined;
   }
-  return copied ? text + template.slice(copied) : undefined;
+  return filled ? text : undefined;
 }

@@ -1,3 +1,4 @@
+import { empty } from '../core/held.js';
 import { openScope } from '../core/scope.js';
 import { reroute } from '../core/route.js';
 import type { Realm, Settings } from '../core/state.js';
@@ -9,7 +10,7 @@ export function isolate(realm: Realm, settings: Settings): () => void {
   // The app's held records are set aside, where no failure in the test can reach them.
   const scopes = new Set<NonNullable<Realm['buffer']>>();
   for (let entry = held.oldest; entry; entry = entry.newer) scopes.add(entry.scope);
-  const stashed = [...scopes].map((scope) => ({ scope, entries: scope.held.splice(0) }));
+  const stashed = [...scopes].map((scope) => ({ scope, entries: empty(scope) }));
   const heldBefore = { ...held };
   Object.assign(held, { oldest: undefined, newest: undefined, count: 0, size: 0 });
 
@@ -25,8 +26,9 @@ export function isolate(realm: Realm, settings: Settings): () => void {
   reroute(realm);
 
   return () => {
-    for (let entry = held.oldest; entry; entry = entry.newer) Object.assign(entry.scope, { held: [], lost: 0 });
-    for (const { scope, entries } of stashed) scope.held = entries;
+    for (let entry = held.oldest; entry; entry = entry.newer)
+      Object.assign(entry.scope, { held: [], first: 0, lost: 0 });
+    for (const { scope, entries } of stashed) Object.assign(scope, { held: entries, first: 0 });
     Object.assign(held, heldBefore);
     Object.assign(realm, before);
     reroute(realm);
