@@ -10,7 +10,12 @@ const env = Object.fromEntries(
 );
 
 export async function run(cwd, command, ...args) {
-  return (await promisify(execFile)(command, args, { cwd, env, maxBuffer: 2 ** 26 })).stdout;
+  try {
+    return (await promisify(execFile)(command, args, { cwd, env, maxBuffer: 2 ** 26 })).stdout;
+  } catch (error) {
+    // Compilers and linters say what is wrong on their standard output.
+    throw Object.assign(error, { message: `${error.message}\n${error.stdout}` });
+  }
 }
 
 /** The code blocks of one language in a Markdown file. */

@@ -12,11 +12,11 @@ const PAGE = '<!doctype html><meta charset="utf-8"><title>test</title><script sr
 let kit;
 
 /** A server on loopback, with a blank page at `/` that has loaded the kit. */
-export async function startServer({ policy = STRICT_CSP } = {}) {
+export async function startServer({ policy = STRICT_CSP, fallback } = {}) {
   kit ??= await bundle(fileURLToPath(new URL('kit.ts', import.meta.url)), { format: 'iife', name: 'kit' });
   const routes = new Map();
   const server = createServer((request, response) => {
-    const route = routes.get(new URL(request.url, 'http://127.0.0.1').pathname);
+    const route = routes.get(new URL(request.url, 'http://127.0.0.1').pathname) ?? fallback;
     if (route) route(request, response);
     else response.writeHead(404).end();
   }).listen(0, '127.0.0.1');
