@@ -32,11 +32,10 @@ function captureNavigation(log: Logger): () => void {
     moved();
     return result;
   }
-  return together(
-    intercept(history, 'pushState', around),
-    intercept(history, 'replaceState', around),
-    listen(globalThis, 'popstate', moved),
-  );
+  // The prototype, so that a router's later patch of it is not shadowed, unless someone has shadowed it already.
+  const watch = (name: string): (() => void) =>
+    intercept(Object.hasOwn(history, name) ? history : History.prototype, name, around);
+  return together(watch('pushState'), watch('replaceState'), listen(globalThis, 'popstate', moved));
 }
 
 function captureState(log: Logger): () => void {

@@ -8,6 +8,8 @@ const MAX_INPUTS = 500;
 /** Follows the actions of the page and its workers by their records. */
 export interface OpenActions {
   see(record: LogRecord): void;
+  /** A worker that has ended will never end its actions. */
+  forget(source: string): void;
   list(): OpenAction[];
 }
 
@@ -17,6 +19,9 @@ export function createOpenActions(): OpenActions {
     see(record) {
       if (record.status !== 'started') open.delete(record.action!);
       else if (open.set(record.action!, record).size > MAX_OPEN) open.delete(open.keys().next().value!);
+    },
+    forget(source) {
+      for (const [id, record] of open) if (record.source === source) open.delete(id);
     },
     list: () =>
       [...open.values()].map(({ message, logger, source, time, task, action, fields }) => ({

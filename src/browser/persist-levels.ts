@@ -19,7 +19,7 @@ function asText(levels: ReadonlyMap<string, number>): string {
 export function persistLevels(): () => void {
   return single('levels', () => {
     const realm = getRealm();
-    let saved = realm.overrides;
+    let saved = realm.overrides.size ? undefined : realm.overrides;
     let loading = false;
 
     function save(): void {
@@ -43,6 +43,7 @@ export function persistLevels(): () => void {
 
     const watcher: Watcher = { configured: save };
     realm.watchers.add(watcher);
+    save();
     const stored = withStorage((storage) => storage.getItem(KEY));
     if (stored) load(stored);
     return together(

@@ -2,6 +2,8 @@
 
 import { randomHex } from '../core/id.js';
 import { listen, together } from '../core/listen.js';
+import type { LogRecord } from '../core/record.js';
+import { routeOf } from '../core/route.js';
 import type { Realm, Watcher } from '../core/state.js';
 import { report } from '../core/submit.js';
 import { outcomeOf } from '../idb/database.js';
@@ -9,17 +11,14 @@ import { isPageHidden } from '../idb/page-end.js';
 import type { RingParts } from '../idb/ring-buffer.js';
 import { reportCrashes } from './crash-report.js';
 import { createHeldArea } from './held-area.js';
-import type { OpenActions } from './open-actions.js';
+import { createOpenActions } from './open-actions.js';
 import { markLeft, showPresence } from './presence.js';
 import { deleteEntry, type SessionEntry } from './session-entry.js';
+import { addTap } from './tap.js';
 
-export interface Recorder {
-  /** The held records or the open actions have changed. */
-  changed(): void;
-  stop(): void;
-}
-
-export function startRecorder(realm: Realm, { name, database, writer }: RingParts, actions: OpenActions): Recorder {
+/** Returns its stop. */
+export function startRecorder(realm: Realm, { name, ring, database, writer, commitFor }: RingParts): () => void {
+  const actions = createOpenActions();
   const prefix = `${name}:`;
   const id = prefix + randomHex(16);
   const area = createHeldArea(realm, id);
@@ -89,16 +88,33 @@ export function startRecorder(realm: Realm, { name, database, writer }: RingPart
     .finally(() => realm.watchers.delete(watcher));
   realm.watchers.add(watcher);
 
-  return {
-    changed() {
-      if (!endPresence) return;
-      rider.waiting = true;
-      writer.schedule();
-    },
-    stop() {
-      stopped = true;
-      stopListening();
-      setVisible(false);
+  function changed(): void {
+    if (!endPresence) return;
+    rider.waiting = true;
+    writer.schedule();
+  }
+
+  /** The ring commits for the records it gets. This does so for those it may never see. */
+  function tap(record?: LogRecord, shown?: boolean): void {
+    if (record?.status) actions.see(record);
+    if (!shown || record?.status) changed();
+    if (!record || (shown && !record.status)) return;
+    const reachesRing =
+      shown && ring.level === undefined && routeOf(realm, record.logger).outlets.some(({ sink }) => sink === ring);
+    if (!reachesRing) commitFor(record);
+  }
+
+  const mourner: Watcher = {
+    gone(source) {
+      actions.forget(source);
+      changed();
     },
   };
+  realm.watchers.add(mourner);
+
+  return together(stopListening, addTap(realm, tap), () => {
+    stopped = true;
+    realm.watchers.delete(mourner);
+    setVisible(false);
+  });
 }

@@ -1,19 +1,17 @@
-import { checkFlag, checkKeys, checkList } from '../core/check.js';
+import { checkFlag, checkKeys, checkList, checkSwitch } from '../core/check.js';
 import { replaceSettings } from '../core/configure.js';
 import { consoleSink, type ConsoleSinkOptions } from '../core/console-sink.js';
 import { together } from '../core/listen.js';
 import { getRealm } from '../core/realm.js';
 import { type Config, CONFIG_KEYS, parseConfig } from '../core/settings.js';
 import { checkSink } from '../core/sink-options.js';
-import type { Realm, Settings, Tap, Watcher } from '../core/state.js';
+import type { Settings, Watcher } from '../core/state.js';
 import { captureUncaught } from '../core/uncaught.js';
 import { parseRingOptions, type RingBufferOptions } from '../idb/options.js';
-import { createRing, type RingBuffer, type RingParts } from '../idb/ring-buffer.js';
+import { createRing, type RingBuffer } from '../idb/ring-buffer.js';
 import { captureBreadcrumbs } from './breadcrumbs.js';
-import { createOpenActions } from './open-actions.js';
 import { persistLevels } from './persist-levels.js';
 import { startRecorder } from './recorder.js';
-import { addTap } from './tap.js';
 
 export interface StartOptions extends Config {
   /** Print records. Default: true. */
@@ -32,7 +30,7 @@ export interface StartOptions extends Config {
 
 export interface Started<Ring extends RingBuffer | undefined = RingBuffer> {
   readonly ring: Ring;
-  /** Undoes all of `start()` before it returns. The promise resolves once what was logged is stored. */
+  /** Undoes all of `start()` before it returns. The promise resolves once what has reached the page is stored. */
   readonly stop: () => Promise<void>;
 }
 
@@ -41,18 +39,6 @@ interface Running extends Watcher {
   /** The configuration to go back to. */
   readonly before: Settings;
   stopStarted(restore: boolean): Promise<void>;
-}
-
-/** Lets the flight recorder and the ring's commit points see records that are held, as well as those that are shown. */
-function startFlightRecorder(realm: Realm, parts: RingParts): () => void {
-  const actions = createOpenActions();
-  const recorder = startRecorder(realm, parts, actions);
-  const tap: Tap = (record, shown) => {
-    if (record?.status) actions.see(record);
-    if (!shown || record?.status) recorder.changed();
-    if (record && !shown) parts.commitFor(record);
-  };
-  return together(() => recorder.stop(), addTap(realm, tap));
 }
 
 /** Sets up the console, the ring, tracking, error capture and crash reports. A second call replaces the first. */
@@ -72,6 +58,8 @@ export function start(options: StartOptions = {}): Started<RingBuffer | undefine
   } = options;
   for (const [name, flag] of Object.entries({ errors, crashes, breadcrumbs, persistLevels: persisting }))
     checkFlag(flag, name);
+  checkSwitch(printing, 'console');
+  checkSwitch(storing, 'ring');
   const realm = getRealm();
   const sinks = checkList(config.sinks, 'sinks', checkSink);
   if (printing !== false) sinks.unshift(consoleSink(printing === true ? {} : printing));
@@ -91,7 +79,7 @@ export function start(options: StartOptions = {}): Started<RingBuffer | undefine
   if (typeof document !== 'undefined') {
     if (persisting) undos.push(persistLevels());
     if (breadcrumbs) undos.push(captureBreadcrumbs());
-    if (crashes && parts) undos.push(startFlightRecorder(realm, parts));
+    if (crashes && parts) undos.push(startRecorder(realm, parts));
   }
   const undo = together(...undos);
 

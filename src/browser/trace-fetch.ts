@@ -4,6 +4,7 @@ import { getLogger, type Logger } from '../core/logger.js';
 import { checkOrigin } from '../core/origin.js';
 import { settle } from '../core/settle.js';
 import { type ActionOptions, checkActionOptions } from '../core/span.js';
+import { isPlain } from '../core/summary.js';
 import { resolveUrl, summariseFetch } from './request.js';
 import { single } from './single.js';
 
@@ -14,15 +15,35 @@ export interface TraceFetchOptions extends Pick<ActionOptions, 'level' | 'slow'>
   logger?: Logger;
 }
 
-/** Puts a new Request in place of the caller's arguments, which are theirs and stay as they are. */
+const HEADER = 'traceparent';
+
+/** Puts copies in place of the caller's arguments. They keep their shape, which a wrapper around `fetch` may rely on. */
 function addHeader(args: unknown[], token: string): void {
   try {
-    const request = new Request(...(args as [RequestInfo, RequestInit?]));
-    args.splice(0, 2, request);
-    if (!request.headers.has('traceparent')) request.headers.set('traceparent', token);
+    const [input, init = {}] = args as [RequestInfo, RequestInit?];
+    if (input instanceof Request || !isPlain(init)) {
+      const request = new Request(input, init);
+      args.splice(0, 2, request);
+      if (!request.headers.has(HEADER)) request.headers.set(HEADER, token);
+      return;
+    }
+    const { headers: given = {} } = init;
+    const all = new Headers(given);
+    if (all.has(HEADER)) return;
+    all.set(HEADER, token);
+    args[1] = {
+      ...init,
+      headers: isPlain(given) ? { ...given, [HEADER]: token } : Array.isArray(given) ? [...all] : all,
+    };
   } catch {
     // `fetch` will refuse the same arguments, in its own words.
   }
+}
+
+/** The app asked for an abort, so it is no failure. A timeout is. */
+function wasAborted([input, init]: unknown[], error: unknown): boolean {
+  const signal = (init as RequestInit | undefined)?.signal ?? (input as Partial<Request>).signal;
+  return !!signal?.aborted && (error as Error | null)?.name !== 'TimeoutError';
 }
 
 /** Makes each `fetch` an action, and sends its token to this origin and the listed ones. Returns its undo. */
@@ -49,8 +70,7 @@ export function traceFetch(options: TraceFetchOptions = {}): () => void {
       },
       fail(error) {
         action.result(request);
-        // The app asked for that, so it is no failure.
-        if ((error as Error | null)?.name === 'AbortError') action.succeed({ aborted: true });
+        if (wasAborted(args, error)) action.succeed({ aborted: true });
         else action.fail(error);
       },
     });

@@ -8,18 +8,17 @@ export function adopt(realm: Realm, record: LogRecord): LogRecord {
   const { redactor, redactsMore } = realm.settings;
   const { fields } = realm;
   if (!redactsMore) return fields ? { ...record, fields: { ...fields, ...record.fields } } : record;
-  const again = <Part extends Pick<LogRecord, 'message' | 'fields'>>(part: Part, under = {}): Part => ({
-    ...part,
-    message: copyText(part.message, redactor),
-    fields: copyFields(part.fields, { ...under }, createCopier(redactor)),
-  });
-  const copy: Draft = again(record, fields);
-  if (record.error) copy.error = copyError(record.error, createCopier(redactor));
-  if (record.notes) copy.notes = record.notes.map((note) => again(note));
-  if (record.template) {
-    // The message was filled in from fields that may be secret now.
-    copy.message = copyText(record.template, redactor);
-    fillMessage(realm, copy);
+
+  function again<Part extends Pick<Draft, 'message' | 'template' | 'fields' | 'error'>>(part: Part, under = {}): Part {
+    const copy = {
+      ...part,
+      // A message that was filled in from fields may have a secret that only they can reveal.
+      message: copyText(part.template ?? part.message, redactor),
+      fields: copyFields(part.fields, { ...under }, createCopier(redactor)),
+    };
+    if (part.error) copy.error = { ...copyError(part.error, createCopier(redactor)), name: part.error.name };
+    if (part.template) fillMessage(realm, copy);
+    return copy;
   }
-  return copy;
+  return { ...again(record, fields), ...(record.notes && { notes: record.notes.map((note) => again(note)) }) };
 }

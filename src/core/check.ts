@@ -39,6 +39,16 @@ export function checkFlag(value: unknown, option: string): boolean {
   return value;
 }
 
+/** For a part that can be on, off, or on with options. */
+export function checkSwitch(value: unknown, option: string): void {
+  check(typeof value === 'boolean' || isObject(value), option, value, 'true, false or an object of options');
+}
+
+/** A dotted name covers those under it, so a pattern is a mistake. */
+export function checkLoggerName(name: unknown, option: string): void {
+  check(typeof name === 'string' && !name.includes('*'), option, name, 'a dotted name, which covers those under it');
+}
+
 export function checkFunction(value: unknown, option: string): void {
   check(typeof value === 'function', option, value, 'a function');
 }

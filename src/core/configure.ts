@@ -5,6 +5,7 @@ import { openScope } from './scope.js';
 import { type Config, parseConfig } from './settings.js';
 import type { DropReason, Outlet, Realm, Settings } from './state.js';
 import { activate } from './submit.js';
+import { addFields } from './voice.js';
 
 function outletsOf(settings: Settings): Set<Outlet> {
   return new Set([...settings.loggers.values()].flatMap((logger) => logger.outlets));
@@ -14,7 +15,7 @@ async function finish(realm: Realm, outlet: Outlet, close = false): Promise<void
   for (const step of close ? (['flush', 'close'] as const) : (['flush'] as const)) {
     try {
       // With nothing to wait for, the sink's own flush begins before the caller's returns.
-      if (outlet.withheld) await outlet.probing;
+      if (realm.echo.withheld) await realm.echo.probing;
       if (outlet.pending.size) await Promise.all(outlet.pending);
       await outlet.sink[step]?.();
     } catch (error) {
@@ -24,10 +25,10 @@ async function finish(realm: Realm, outlet: Outlet, close = false): Promise<void
 }
 
 function applySettings(realm: Realm, settings: Settings): void {
-  // A level set while modules were loading is meant for the configuration to come.
-  realm.levels = new Map([...settings.levels, ...(realm.early ? realm.levels : [])]);
-  realm.fields = realm.early && realm.fields ? { ...settings.fields, ...realm.fields } : settings.fields;
+  // Levels and fields set while modules were loading are meant for the configuration to come.
+  realm.levels = new Map([...(realm.early ? realm.levels : []), ...settings.levels]);
   realm.settings = settings;
+  realm.fields = realm.early && realm.fields ? addFields(realm, settings.fields, realm.fields) : settings.fields;
   if (settings.tracking) {
     fitCapacity(realm, (realm.buffer ??= openScope(realm, undefined, { rules: undefined })));
   } else if (realm.buffer) {

@@ -1,6 +1,6 @@
 // Hands records to filters and sinks, and keeps their faults away from the caller and from each other.
 
-import { watchWrite } from './echo.js';
+import { watchWrite, withhold } from './echo.js';
 import { host } from './host.js';
 import { RANK, rankOf } from './level.js';
 import { isNews, ownRecord } from './notice.js';
@@ -9,7 +9,6 @@ import { routeOf } from './route.js';
 import type { Filter } from './sink.js';
 import type { Outlet, Realm, Step } from './state.js';
 
-const MAX_WITHHELD = 10_000;
 const MAX_PENDING = 100_000;
 
 /** Reports a fault of a sink or filter to the other sinks, the first time only. */
@@ -43,6 +42,8 @@ function applyFilters(
     try {
       const verdict: unknown = filter(record);
       if (!verdict) return undefined;
+      if (typeof verdict === 'function')
+        throw new TypeError('it returned a function. Call the factory, and use its result');
       if (isThenable(verdict)) verdict.then(() => failed(new TypeError('a filter cannot be asynchronous')), failed);
       else if ((verdict as LogRecord).level in RANK) record = verdict as LogRecord;
     } catch (error) {
@@ -65,13 +66,11 @@ function write(realm: Realm, outlet: Outlet, record: LogRecord): void {
     if (outlet.pending.size >= MAX_PENDING) throw new RangeError(`${MAX_PENDING} of its writes have not finished`);
     const result = outlet.sink.write(record);
     if (isThenable(result)) {
-      watchWrite(outlet, result, {
-        write: (withheld) => write(realm, outlet, withheld),
-        failed: (error) => sinkFailed(realm, outlet, error),
-        looped(dropped) {
-          realm.dropped.loop += dropped;
-          reportFault(realm, outlet.sink, 'A sink logs from its own asynchronous writes; the loop was cut');
-        },
+      const written = Promise.resolve(result).catch((error: unknown) => sinkFailed(realm, outlet, error));
+      watchWrite(realm.echo, outlet, written, (dropped) => {
+        realm.dropped.loop += dropped;
+        // No one sink can be blamed, so it is told once for each configuration.
+        reportFault(realm, realm.settings, 'A sink logs from its own asynchronous writes; the loop was cut');
       });
     }
   } catch (error) {
@@ -89,18 +88,17 @@ function offer(realm: Realm, outlet: Outlet, record: LogRecord, skip?: object, r
     if (level !== undefined && RANK[record.level] < rankOf(level, "a sink's level")) return false;
     const passed = filters ? applyFilters(realm, filters, record, skip, outlet) : record;
     if (!passed) return false;
-    const { withheld } = outlet;
-    if (!withheld) {
-      write(realm, outlet, passed);
-    } else if (withheld.push(passed) > MAX_WITHHELD || !outlet.pending.size) {
-      // It came while the sink was doing nothing, or with too many others, so it is the app's.
-      outlet.withheld = undefined;
-      for (const each of withheld) write(realm, outlet, each);
-    }
+    if (!outlet.isAsync || !realm.echo.withheld) write(realm, outlet, passed);
+    else withhold(realm.echo, record, () => write(realm, outlet, passed));
   } catch (error) {
     sinkFailed(realm, outlet, error);
   }
   return true;
+}
+
+/** News of a loop would start it again. */
+function isSkipped(realm: Realm, outlet: Outlet, skip: object | undefined): boolean {
+  return outlet.sink === skip || (outlet.isAsync && skip === realm.settings);
 }
 
 /** `skip` is a sink or filter that must not see the record. */
@@ -109,7 +107,8 @@ export function deliver(realm: Realm, record: LogRecord, skip = record.released 
   const passed = filters.length ? applyFilters(realm, filters, record, skip) : record;
   let taken = false;
   if (passed)
-    for (const outlet of outlets) taken = (outlet.sink !== skip && offer(realm, outlet, passed, skip)) || taken;
+    for (const outlet of outlets)
+      taken = (!isSkipped(realm, outlet, skip) && offer(realm, outlet, passed, skip)) || taken;
   if (taken || record.logger !== 'hindlog.sink') return;
   // With no other sink to tell, the fault would go unseen.
   realm.running = host.console;

@@ -15,7 +15,7 @@ export function createDraft(realm: Realm, level: Level, logger: string, message:
     : { time, level, logger, message, fields, source, seq };
 }
 
-export function fillMessage(realm: Realm, record: Draft): void {
+export function fillMessage(realm: Realm, record: Pick<Draft, 'message' | 'template' | 'fields' | 'error'>): void {
   const filled = record.message.includes('{') ? fillTemplate(record.message, record.fields, record.error) : undefined;
   if (filled === undefined) return;
   record.template = record.message;

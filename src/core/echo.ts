@@ -1,56 +1,70 @@
 // An asynchronous sink that logs after an `await` feeds itself for ever, and nothing tells its records from the
-// app's. So when a sink is never left in peace, its records are kept back and tried one at a time, with pauses.
-// A record that comes during a pause is the app's, and everything goes on. If they only ever follow a write,
-// they are the sink's own.
+// app's. So when the asynchronous sinks are never left in peace, their records are kept back and tried one at a time,
+// with pauses. A record that comes during a pause is the app's, and everything goes on. If they only ever follow a
+// write, they are the sinks' own.
 
 import { host } from './host.js';
 import type { LogRecord } from './record.js';
-import type { Outlet } from './state.js';
-import { sleep } from './timeout.js';
+import type { Echo, Outlet, Withheld } from './state.js';
+import { sleep, withTimeout } from './timeout.js';
 
 const SUSPECT_STREAK = 50;
 const TRIALS = 5;
+const MAX_WITHHELD = 10_000;
+/** A loop that is slower than this does no harm, and a write may never finish. */
+const MAX_ROUND = 2000;
 
-interface Handlers {
-  write(record: LogRecord): void;
-  failed(error: unknown): void;
-  looped(dropped: number): void;
+function acquit(echo: Echo): void {
+  const { withheld = [] } = echo;
+  echo.withheld = undefined;
+  for (const { write } of withheld) write();
 }
 
-async function probe(outlet: Outlet, handlers: Handlers): Promise<void> {
-  const withheld: LogRecord[] = (outlet.withheld = []);
-  outlet.streak = 0;
-  for (let trial = 1; outlet.withheld === withheld; trial++) {
-    const began = host.performance.now();
-    await Promise.all(outlet.pending);
+async function probe(echo: Echo, looped: (dropped: number) => void): Promise<void> {
+  const withheld: Withheld[] = (echo.withheld = []);
+  const rest = (): Promise<boolean> =>
+    withTimeout(Promise.all(echo.pending), MAX_ROUND).then(
+      () => true,
+      () => false,
+    );
+  for (let trial = 1, began = host.performance.now(); (await rest()) && echo.withheld === withheld; trial++) {
+    const waiting = withheld.length;
     // Pauses grow, so that an app that logs on a timer cannot keep missing them.
-    const pause = trial * (host.performance.now() - began + 1);
-    await sleep(pause);
-    if (outlet.withheld !== withheld) return;
-    const count = withheld.length;
-    if (count && trial > TRIALS) {
-      outlet.withheld = undefined;
-      return handlers.looped(count);
+    await sleep(trial * (host.performance.now() - began + 1));
+    if (echo.withheld !== withheld || !waiting) break;
+    if (trial > TRIALS) {
+      echo.withheld = undefined;
+      return looped(waiting);
     }
-    if (count) handlers.write(withheld.shift()!);
-    await Promise.all(outlet.pending);
-    if (outlet.withheld === withheld && withheld.length < Math.max(count, 1)) {
-      // That write was followed by nothing.
-      outlet.withheld = undefined;
-      withheld.forEach((record) => handlers.write(record));
-    }
+    began = host.performance.now();
+    const { cause } = withheld[0]!;
+    for (const { write } of withheld.splice(0, withheld.findLastIndex((each) => each.cause === cause) + 1)) write();
+    const left = withheld.length;
+    if (!(await rest()) || withheld.length === left) break;
   }
+  if (echo.withheld === withheld) acquit(echo);
 }
 
-export function watchWrite(outlet: Outlet, result: PromiseLike<unknown>, handlers: Handlers): void {
-  outlet.fed = true;
-  const settled: Promise<void> = Promise.resolve(result)
-    .then(undefined, (error: unknown) => handlers.failed(error))
-    .then(() => {
-      outlet.pending.delete(settled);
-      outlet.streak = outlet.pending.size ? outlet.streak + Number(outlet.fed) : 0;
-      outlet.fed = false;
-      if (outlet.streak >= SUSPECT_STREAK && !outlet.withheld) outlet.probing = probe(outlet, handlers);
-    });
+/** While a loop is suspected. `cause` is the record as it was before any sink's filters. */
+export function withhold(echo: Echo, cause: LogRecord, write: () => void): void {
+  // If it came while the sinks were doing nothing, or with too many others, it is the app's.
+  if (echo.withheld!.push({ cause, write }) > MAX_WITHHELD || !echo.pending.size) acquit(echo);
+}
+
+export function watchWrite(
+  echo: Echo,
+  outlet: Outlet,
+  written: Promise<unknown>,
+  looped: (dropped: number) => void,
+): void {
+  const settled: Promise<void> = written.then(() => {
+    outlet.pending.delete(settled);
+    echo.pending.delete(settled);
+    echo.streak = echo.pending.size && !echo.withheld ? echo.streak + Number(echo.fed) : 0;
+    echo.fed = false;
+    if (echo.streak >= SUSPECT_STREAK) echo.probing = probe(echo, looped);
+  });
   outlet.pending.add(settled);
+  echo.pending.add(settled);
+  outlet.isAsync = echo.fed = true;
 }

@@ -2,7 +2,7 @@
 
 import { reportFault } from './deliver.js';
 import { createDraft, fillMessage } from './draft.js';
-import type { Level } from './level.js';
+import { type Level, RANK } from './level.js';
 import type { Draft, ErrorInfo } from './record.js';
 import { liveScope } from './scope.js';
 import {
@@ -91,7 +91,9 @@ export function resolveFields(fields: unknown): unknown {
 /** The `error` among a caller's fields, if it can be read. */
 function errorIn(fields: unknown): unknown {
   try {
-    return (fields as { error?: unknown } | null | undefined)?.error ?? undefined;
+    const error = (fields as { error?: unknown } | null | undefined)?.error;
+    // A flag is a field like any other.
+    return error === null || typeof error === 'boolean' ? undefined : error;
   } catch {
     return undefined;
   }
@@ -118,8 +120,8 @@ export function emit(voice: Voice, context: Context | undefined, call: Call, fir
     } else if (plain || (typeof fields === 'object' && !isError(fields))) {
       thrown = errorIn(fields);
       if (thrown !== undefined) except = 'error';
-    } else if (fields !== undefined) {
-      // A second argument that is no set of fields is what a `catch` caught.
+    } else if (typeof fields === 'object' || RANK[call.level] >= RANK.warn) {
+      // With a warning or worse, a second argument that is no set of fields is what a `catch` caught.
       thrown = fields;
       fields = undefined;
     }

@@ -1,4 +1,4 @@
-import { check, checkCount, checkDuration, checkKeys, checkList } from './check.js';
+import { check, checkCount, checkDuration, checkKeys, checkList, checkLoggerName } from './check.js';
 import { restOfDelivery } from './deliver.js';
 import { createFolder } from './fold.js';
 import { getRealm } from './realm.js';
@@ -20,7 +20,7 @@ export function nameFilter(options: NameFilterOptions): Filter {
   const verdicts = new Map([['', options.include === undefined]]);
   for (const list of ['include', 'exclude'] as const) {
     checkList(options[list], `nameFilter.${list}`, (name, path) => {
-      check(typeof name === 'string' && !name.includes('*'), path, name, 'a dotted name, which covers those under it');
+      checkLoggerName(name, path);
       verdicts.set(name, list === 'include');
     });
   }

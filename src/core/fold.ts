@@ -1,4 +1,5 @@
 import { later } from './host.js';
+import { listenForPageEnd } from './listen.js';
 import type { Realm, Watcher } from './state.js';
 
 export interface Rate {
@@ -19,17 +20,20 @@ export interface Folder<Item> {
   readonly settle: () => void;
 }
 
-/** Limits each kind of item. When a period ends, and at a flush, `folded` gets the last one kept back and their count. */
+/** Limits each kind of item. When a period ends, at a flush, and when the page may end, `folded` gets the last one kept back and their count. */
 export function createFolder<Item>(
   realm: Realm,
   { limit, period }: Rate,
   folded: (last: Item, count: number) => void,
 ): Folder<Item> {
   const kinds = new Map<string, { passed: number; count: number; last: Item | undefined }>();
+  let stopListening: (() => void) | undefined;
   let cancelTimer: (() => void) | undefined;
 
   function tell(): undefined {
     realm.watchers.delete(watcher);
+    stopListening?.();
+    stopListening = undefined;
     for (const kind of [...kinds.values()]) {
       const { last, count } = kind;
       kind.count = 0;
@@ -57,6 +61,7 @@ export function createFolder<Item>(
       kind.count++;
       kind.last = item;
       realm.watchers.add(watcher);
+      stopListening ??= listenForPageEnd(tell);
       return false;
     },
   };

@@ -79,7 +79,7 @@ export function dropHeld(realm: Realm, scope: Scope): void {
 /** Hands an ended scope's records to the one around it. */
 export function moveHeld(realm: Realm, from: Scope, to: Scope): void {
   // Separate pieces of work under one TrackingLogger stay strangers even when one follows the other.
-  const inherited = to.lasting ? Infinity : ++realm.tick;
+  const inherited = to.lasting ? Infinity : from.ended;
   const moved = empty(from);
   for (const entry of moved) {
     entry.scope = to;

@@ -2,15 +2,16 @@
 
 import { deliver } from './deliver.js';
 import { addHeld, dropHeld, moveHeld, takeHeld, tellTaps } from './held.js';
-import { RANK } from './level.js';
+import { isOff, RANK } from './level.js';
 import { ownRecord } from './notice.js';
 import type { LogRecord } from './record.js';
 import { routeOf } from './route.js';
+import { isInside } from './scope.js';
 import type { FailStep, Failure, Held, LogStep, Realm, Scope, Step } from './state.js';
 
-/** The nearest scope that can hold. A task is one only while tracking is on. */
+/** The nearest scope that can hold. A task is one while tracking is on, or inside another scope. */
 function holderOf(realm: Realm, scope: Scope | undefined): Scope | undefined {
-  while (scope && (scope.closed || (scope.task && !realm.buffer))) scope = scope.parent;
+  while (scope && (scope.closed || (!scope.rules && !realm.buffer))) scope = scope.parent;
   return scope;
 }
 
@@ -58,8 +59,16 @@ function fail(realm: Realm, { scope, within, task, all, time, source }: Omit<Fai
   release(realm, failing.keys(), (entry) => {
     if (all && !entry.scope.closed) return true;
     if (task && entry.record.task === task) return true;
+    // What a TrackingLogger logged in other work is that work's, when the failure knows which work it is in.
+    const around = holderOf(realm, entry.within);
+    if (around && failing.has(around)) {
+      let step = entry.within!;
+      while (step !== around && step.parent !== around) step = step.parent!;
+      if (step === around || step.ended <= failing.get(around)!) return true;
+    }
+    if (around && (within || (scope && !scope.lasting))) return false;
     // An inner scope that ended before the failing one began was an earlier step. Any other was a sibling.
-    return entry.inherited <= (failing.get(entry.scope) ?? -1) || failing.has(holderOf(realm, entry.within)!);
+    return entry.inherited <= (failing.get(entry.scope) ?? -1);
   });
 }
 
@@ -74,7 +83,9 @@ function wasOvertaken(realm: Realm, { time, source }: LogRecord, holder: Scope):
 function log(realm: Realm, step: LogStep): void {
   const { record } = step;
   const rank = RANK[record.level];
-  const shown = rank >= (step.level ?? routeOf(realm, record.logger).level);
+  const level = step.level ?? routeOf(realm, record.logger).level;
+  if (isOff(level)) return;
+  const shown = rank >= level;
   const holder = holderOf(realm, step.scope) ?? realm.buffer;
   const rules = holder?.rules ?? realm.settings.tracking;
   if (holder && rules) {
@@ -101,6 +112,7 @@ function forget(realm: Realm, scope: Scope): void {
 function end(realm: Realm, scope: Scope): void {
   scope.closed = !scope.open;
   if (!scope.closed) return;
+  scope.ended = ++realm.tick;
   const outer = holderOf(realm, scope.parent);
   if (outer) moveHeld(realm, scope, outer);
   if (!scope.shared || !realm.linger) return forget(realm, scope);
@@ -119,8 +131,9 @@ export function applyStep(realm: Realm, step: Step): void {
     case 'end':
       return end(realm, step.scope);
     case 'release':
-      return release(realm, [step.scope], (entry) => entry.scope === step.scope);
+      return release(realm, [step.scope], (entry) => isInside(entry.scope, step.scope));
     case 'discard':
-      return dropHeld(realm, step.scope);
+      takeHeld(realm, (entry) => isInside(entry.scope, step.scope));
+      step.scope.lost = 0;
   }
 }

@@ -11,6 +11,11 @@ export const RANK = { trace: 5, debug: 10, info: 20, warn: 30, error: 40, fatal:
 
 const OTHER_NAMES = { warning: 30, critical: 50, off: 99 };
 
+/** A logger that is off shows nothing, holds nothing and releases nothing. */
+export function isOff(rank: number): boolean {
+  return rank > RANK.fatal;
+}
+
 /** The number of a threshold. Throws, naming `option`, for anything else. */
 export function rankOf(level: unknown, option: string): number {
   const name = typeof level === 'string' ? level.toLowerCase() : '';

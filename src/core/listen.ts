@@ -20,3 +20,10 @@ export function together(...undos: (() => void)[]): () => void {
     while (undos.length) undos.pop()!();
   };
 }
+
+/** Calls `leaving` at each moment that may be the page's last, and returns the undo. */
+export function listenForPageEnd(leaving: (event: { type: string }) => void): () => void {
+  // WebKit abandons a transaction begun in `pagehide`, but finishes one from `beforeunload`.
+  const types = 'document' in globalThis ? ['visibilitychange', 'pagehide', 'beforeunload'] : [];
+  return together(...types.map((type) => listen(globalThis, type, leaving, true)));
+}

@@ -88,7 +88,7 @@ export class Logger {
 
   /** Runs `work` as an action, with a record at each end. Returns or rethrows as `work` does. */
   action<T>(type: string, fields: Fields, work: (action: Action) => T, options?: ActionOptions): T {
-    checkFunction(work, 'the work of action');
+    check(typeof work === 'function', 'the work of action', work, 'action(type, fields, work), with {} for no fields');
     return perform(new Span(this.#voice, type, fields, options), work);
   }
 

@@ -27,6 +27,7 @@ function createRealm(): Realm {
     fields: undefined,
     routes: new Map(),
     outlets: new WeakMap(),
+    echo: { pending: new Set(), fed: false, streak: 0 },
     cell: shared('hindlog.context', () => ({ current: undefined })),
     buffer: undefined,
     tasks: new Map(),

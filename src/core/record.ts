@@ -25,6 +25,7 @@ export interface Note {
   /** Milliseconds since the action began. */
   readonly elapsed: number;
   readonly message: string;
+  readonly template?: string;
   readonly fields: JsonObject;
 }
 

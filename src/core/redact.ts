@@ -1,4 +1,4 @@
-import { check, checkKeys, checkList } from './check.js';
+import { check, checkKeys, checkList, checkSwitch } from './check.js';
 
 export interface RedactOptions {
   /** More secret keys. A key is secret if it ends with one of these, whatever the letter case and separators. */
@@ -31,13 +31,17 @@ const SECRET_KEY =
   /(pass(word|wd|phrase)(s|hash|confirm|confirmation|\d)?|pwd|token|jwt|(secret|cookie|credential|(api|access|secret|private)key)s?|authorization|^auth)(value|header)?$/;
 
 // Every scan below either consumes what it read or stops at a character that its start needs, so time is linear.
-const SUSPECT = /[=:]|bearer|eyJ/i;
-const TOKENS = /(\bbearer\s+)(?!(?:of|tokens?|auth[a-z]*)(?![\w.-]))[\w.~+/=-]+|(?<![a-z\d_-])eyJ[\w-]{4,}\.[\w.-]+/gi;
+const SUSPECT = /[=:]|%3D|bearer|eyJ/i;
+const TOKENS =
+  /(\bbearer\s+["']?)(?!(?:of|tokens?|auth[a-z]*)(?![\w.-]))[\w.~+/=-]+|(?<![a-z\d_-])eyJ[\w-]{4,}\.[\w.-]+/gi;
 const URL_USER = /:\/\/[^\s/?#"]+@/g;
-const KEY = /(?<![\w-])([\w-]+)\]?(\\?["'])? ?(=|:(?: |(?<=["']:))) ?/g;
+// A colon before a position in a file, or the rest of a URL, is no separator.
+const KEY = /(?<![\w-])([\w-]+)(?:\]|%5D)?(\\?["'])? ?(=|%3D|:(?!\d+:\d|\/\/)) ?/gi;
 // A value that is one placeholder is left for the template to fill in.
-const VALUE = /(\\")(?:[^\\]|\\[^"])+|(["'])(?:\\.|(?!\2)[^\\])+|(?!\{[\w$.-]+\})(?:(?:bearer|basic) )?[^\s&"'\\]+/iy;
-const HEADER_VALUE = /(?!\{[\w$.-]+\})[^\r\n"'][^\r\n]*/y;
+const PLACEHOLDER = /\{[\w$.-]+\}/y;
+const VALUE = /(\\")(?:[^\\]|\\[^"])+|(["'])(?:\\.|(?!\2)[^\\])+|(?:(?:bearer|basic) )?[^\s&"'\\]+/iy;
+const HEADER_VALUE = /[^\r\n"'][^\r\n]*/y;
+const NESTING = /"(?:\\.|[^"\\])*"?|\\.|[[\]{}]/g;
 const HEADER = /cookie|authorization/i;
 const URL_SECRET = /^(key|code|sig|.*signature)$/i;
 
@@ -48,26 +52,44 @@ function isSuspect(text: string): boolean {
   if (text.length > 40) return SUSPECT.test(text);
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
-    // ':', '=', 'J', and 'b' or 'B'.
-    if (code === 58 || code === 61 || code === 74 || (code | 32) === 98) return SUSPECT.test(text);
+    // ':', '=', '%', 'J', and 'b' or 'B'.
+    if (code === 58 || code === 61 || code === 37 || code === 74 || (code | 32) === 98) return SUSPECT.test(text);
   }
   return false;
+}
+
+function matchAt(pattern: RegExp, text: string, index: number): RegExpExecArray | null {
+  pattern.lastIndex = index;
+  return pattern.exec(text);
+}
+
+/** The end of the list or object that opens at `start`, or of the text if it never closes. */
+function endOfNesting(text: string, start: number): number {
+  let depth = 0;
+  for (let match = matchAt(NESTING, text, start); match; match = NESTING.exec(text)) {
+    depth += Number('[{'.includes(match[0])) - Number(']}'.includes(match[0]));
+    if (!depth) return NESTING.lastIndex;
+  }
+  return text.length;
 }
 
 function hideValues(text: string, isSecret: (key: string) => boolean): string {
   let clean = '';
   let copied = 0;
-  KEY.lastIndex = 0;
-  for (let match; (match = KEY.exec(text));) {
-    const key = match[1]!;
-    const inUrl = match[3] === '=' && /[?&#]/.test(text.charAt(match.index - 1));
-    if (!isSecret(key) && !(inUrl && URL_SECRET.test(key))) continue;
-    const start = (VALUE.lastIndex = HEADER_VALUE.lastIndex = KEY.lastIndex);
-    const isHeader = match[3] !== '=' && !match[2] && HEADER.test(key);
-    const value = (isHeader && HEADER_VALUE.exec(text)) || VALUE.exec(text);
+  for (let match = matchAt(KEY, text, 0); match; match = KEY.exec(text)) {
+    const [, key = '', quote, separator] = match;
+    const before = text.slice(Math.max(0, match.index - 20), match.index);
+    const inUrl = separator === '=' && /[?&#]$/.test(before) && URL_SECRET.test(key);
+    // A key can be two words, as in 'API key'.
+    const longer = /[ .]$/.test(before) && before.slice(0, -1).split(/\W/).pop() + key;
+    const start = KEY.lastIndex;
+    if (!(inUrl || isSecret(key) || (longer && isSecret(longer))) || matchAt(PLACEHOLDER, text, start)) continue;
+    const isHeader = separator === ':' && !quote && HEADER.test(key);
+    const value = (isHeader && matchAt(HEADER_VALUE, text, start)) || matchAt(VALUE, text, start);
     if (!value) continue;
+    const nested = /[[{]/.test(text.charAt(start)) ? endOfNesting(text, start) : 0;
     clean += text.slice(copied, start) + (value[1] ?? value[2] ?? '') + REDACTED;
-    copied = KEY.lastIndex = start + value[0].length;
+    copied = KEY.lastIndex = quote && nested ? nested : Math.max(nested, start + value[0].length);
   }
   return clean + text.slice(copied);
 }
@@ -76,6 +98,7 @@ export function createRedactor(options: boolean | RedactOptions = true): Redacto
   const known = { keys: new Map<string, KnownKey>(), start: { next: undefined } };
   if (options === false) return { isSecret: () => false, clean: (text) => text, ...known };
   if (options === true) options = {};
+  checkSwitch(options, 'redact');
   checkKeys(options, 'redact', ['keys', 'patterns']);
   const keys = checkList(options.keys, 'redact.keys', (key, path) => {
     check(typeof key === 'string' && normalise(key), path, key, 'the name of a field');

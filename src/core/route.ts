@@ -1,4 +1,4 @@
-import { RANK } from './level.js';
+import { isOff, RANK } from './level.js';
 import type { Outlet, Realm, Route } from './state.js';
 import type { Filter } from './sink.js';
 
@@ -37,7 +37,14 @@ function buildRoute(realm: Realm, name: string): Route {
     if (propagate) for (const outlet of settings.outlets) outlets.add(outlet);
     propagate &&= settings.propagate;
   }
-  return { level, ownLevel, floor: Math.min(level, holdLevel(realm)), outlets: [...outlets], filters, stale: false };
+  return {
+    level,
+    ownLevel,
+    floor: isOff(level) ? level : Math.min(level, holdLevel(realm)),
+    outlets: [...outlets],
+    filters,
+    stale: false,
+  };
 }
 
 export function routeOf(realm: Realm, name: string): Route {

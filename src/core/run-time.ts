@@ -1,6 +1,6 @@
 // Changes to a running configuration.
 
-import { check, isObject } from './check.js';
+import { check, checkLoggerName, isObject } from './check.js';
 import { rankOf } from './level.js';
 import { getRealm } from './realm.js';
 import type { Fields } from './record.js';
@@ -18,7 +18,8 @@ export function setLevels(levels: string): void {
     const at = part.lastIndexOf('=');
     const name = part.slice(0, Math.max(at, 0)).trim();
     const level = part.slice(at + 1).trim();
-    check(!name.includes('*'), 'a name in setLevels', name, 'a dotted name, which covers those under it');
+    checkLoggerName(name, 'a name in setLevels');
+    check(!/\s/.test(name), 'a name in setLevels', name, 'commas between the parts');
     overrides.set(
       name,
       rankOf(/^\d+$/.test(level) ? Number(level) : level, `the level of ${name || 'the root'} in setLevels`),

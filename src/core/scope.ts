@@ -54,6 +54,7 @@ export function openScope(
     lasting,
     open: 1,
     closed: false,
+    ended: 0,
     shared: false,
     held: [],
     first: 0,

@@ -1,6 +1,6 @@
 // Checks a configuration whole, before any of it is applied.
 
-import { check, checkFlag, checkKeys, checkList, isObject } from './check.js';
+import { check, checkFlag, checkKeys, checkList, checkLoggerName, checkSwitch, isObject } from './check.js';
 import { consoleSink } from './console-sink.js';
 import { type LevelInput, rankOf } from './level.js';
 import type { Fields } from './record.js';
@@ -41,7 +41,7 @@ export interface Config {
 export const CONFIG_KEYS = ['level', 'sinks', 'filters', 'loggers', 'tracking', 'redact', 'fields'];
 
 function outletOf(realm: Realm, sink: Sink): Outlet {
-  const outlet = realm.outlets.get(sink) ?? { sink, pending: new Set(), fed: false, streak: 0 };
+  const outlet = realm.outlets.get(sink) ?? { sink, pending: new Set(), isAsync: false };
   realm.outlets.set(sink, outlet);
   return outlet;
 }
@@ -65,12 +65,13 @@ export function parseConfig(realm: Realm, config: Config): Settings {
   check(isObject(named), 'loggers', named, 'an object with a key for each logger');
   for (const [name, each] of Object.entries(named)) {
     check(name, 'a name in loggers', name, 'the top-level options for the root logger');
+    checkLoggerName(name, 'a name in loggers');
     const path = `loggers[${JSON.stringify(name)}]`;
     if (typeof each === 'object') checkKeys(each, path, ['level', 'sinks', 'filters', 'propagate']);
     add(name, `${path}.`, typeof each === 'object' ? each : { level: each });
   }
 
-  check(typeof tracking === 'boolean' || isObject(tracking), 'tracking', tracking, 'true, false or an object');
+  checkSwitch(tracking, 'tracking');
   check(fields === undefined || isObject(fields), 'fields', fields, 'an object');
   const redactor = createRedactor(redact);
   return {

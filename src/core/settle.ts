@@ -30,6 +30,7 @@ export function settle<T>(work: () => T, ending: Ending): T {
   } catch (error) {
     return fail(error);
   }
-  // A new promise, because watching the old one would mark its rejection as handled.
-  return isPromise(result) ? (result.then(succeed, fail) as T) : succeed(result);
+  if (!isPromise(result)) return succeed(result);
+  // A new promise, because watching the old one would mark its rejection as handled. It keeps members such as `abort`.
+  return Object.assign(result.then(succeed, fail), Object.fromEntries(Object.entries(result))) as T;
 }

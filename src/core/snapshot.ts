@@ -164,6 +164,11 @@ function knownKey(key: string, copier: Copier): KnownKey {
   return (copier.key = known);
 }
 
+/** True for the start of a pair such as `{ name: 'Authorization', value }`. */
+function namesSecret({ name, key = name }: Target, { redactor }: Copier): boolean {
+  return typeof key === 'string' && redactor.isSecret(key);
+}
+
 function copyProperties(source: object, target: Target, copier: Copier, except?: string): Target {
   let count = 0;
   let cut = 0;
@@ -178,7 +183,8 @@ function copyProperties(source: object, target: Target, copier: Copier, except?:
     const known = knownKey(key, copier);
     let value: Json = REDACTED;
     try {
-      if (!known.secret) value = copyValue((source as Source)[key], copier);
+      if (!known.secret && !(key === 'value' && namesSecret(target, copier)))
+        value = copyValue((source as Source)[key], copier);
     } catch (thrown) {
       value = unreadable(thrown, copier);
     }
@@ -198,8 +204,8 @@ function copyProperties(source: object, target: Target, copier: Copier, except?:
 
 function copyErrorContents(error: Error, copier: Copier): Target {
   const info: Target = {
-    name: copyValue(textAt(error, 'name') || 'Error', copier),
-    message: copyValue(textAt(error, 'message'), copier),
+    name: copyValue(textAt(error, 'name') || tagOf(error), copier),
+    message: 'message' in error ? copyText(textOf(copyProperty(error, 'message', copier)), copier.redactor) : '',
   };
   const stack = textAt(error, 'stack');
   // Stacks give way first, so that the last cause of a long chain, often the one that matters, still has room.
@@ -219,7 +225,7 @@ export function copyFields(fields: unknown, target: Target, copier: Copier, exce
   if (fields === undefined || fields === null) return target;
   if (isPlain(fields)) return copyPlainFields(fields, target, copier, except);
   const copy = copyValue(fields, copier);
-  if (typeof copy !== 'object' || Array.isArray(copy)) return Object.assign(target, { value: copy });
+  if (typeof copy !== 'object' || !copy || Array.isArray(copy)) return Object.assign(target, { value: copy });
   const merged: Target = { ...target, ...(copy as JsonObject) };
   if (except) delete merged[except];
   return merged;
@@ -250,5 +256,7 @@ export function copyError(thrown: unknown, copier: Copier): ErrorInfo {
 export function textOf(value: Json): string {
   if (typeof value !== 'object' || value === null) return String(value);
   const { name, message, stack } = value as Partial<ErrorInfo>;
-  return stack && name && message !== undefined ? `${name}: ${message}` : JSON.stringify(value);
+  return stack && typeof name === 'string' && typeof message === 'string'
+    ? `${name}: ${message}`
+    : JSON.stringify(value);
 }

@@ -1,17 +1,18 @@
 // The life of one action: its ids, its scope and its records.
 
 import { checkDuration, checkFlag, checkKeys } from './check.js';
-import { createDraft } from './draft.js';
+import { adopt } from './adopt.js';
+import { createDraft, fillMessage } from './draft.js';
 import { baseFields, guarded, resolveFields, send } from './emit.js';
+import { tellTaps } from './held.js';
 import { host, later } from './host.js';
 import { randomHex } from './id.js';
 import { type Level, type LevelInput, levelOf, RANK } from './level.js';
 import type { Draft, Fields, JsonObject, Note } from './record.js';
 import { enterTask, joinTask, liveScope, shareTask } from './scope.js';
-import { copyError, copyFields, copyText, copyValue, createCopier, MAX_SIZE, textOf } from './snapshot.js';
+import { copyError, copyFields, copyValue, createCopier, MAX_SIZE, textOf } from './snapshot.js';
 import type { Context, Realm, Scope, SpanIds } from './state.js';
 import { leaveScope, report } from './submit.js';
-import { fillTemplate } from './template.js';
 import { formatToken } from './token.js';
 import { failContext } from './track.js';
 import { addFields, contextFor, isWanted, type Voice, withOwnContext } from './voice.js';
@@ -73,11 +74,13 @@ export class Span {
     else if (!taskScope(scope, span.task) && !taskScope(around?.within, span.task))
       scope = this.#entered = joinTask(realm, span.task, scope);
 
-    this.context = { scope, within: around?.within, span, fields: around?.fields, level: around?.level };
+    // A new task is not inside the one that began it.
+    const within = parent || !around?.span ? around?.within : undefined;
+    this.context = { scope, within, span, fields: around?.fields, level: around?.level };
     this.voice = withOwnContext(voice, this.context, true);
     this.#type = type;
     this.#parent = parent?.action;
-    if (options?.wide) this.addResult(fields);
+    if (options?.wide) this.#beginWide(fields);
     else this.#write('started', this.#level, fields);
     if (this.#slow < 2 ** 31) this.#cancelSlow = later(() => this.#overdue(), this.#slow);
   }
@@ -102,13 +105,9 @@ export class Span {
     }
     guarded(this.voice.realm, (copier) => {
       const copied = copyFields(resolveFields(fields), {}, copier);
-      const text = textOf(copyValue(message, copier));
-      const filled = fillTemplate(text, copied);
-      notes.push({
-        elapsed: this.#elapsed(),
-        message: filled === undefined ? text : copyText(filled, copier.redactor),
-        fields: copied,
-      });
+      const note = { elapsed: this.#elapsed(), message: textOf(copyValue(message, copier)), fields: copied };
+      fillMessage(this.voice.realm, note);
+      notes.push(note);
       this.#notesSize += copier.size;
     });
   }
@@ -119,6 +118,16 @@ export class Span {
 
   fail(error: unknown): void {
     this.#end(true, error);
+  }
+
+  /** It has no first record, but a crash report must still know that it is open. */
+  #beginWide(fields: Fields | undefined): void {
+    this.addResult(fields);
+    const { realm, name: logger } = this.voice;
+    if (!realm.taps.length || !isWanted(this.voice, this.context, RANK[this.#level])) return;
+    const message = textOf(copyValue(this.#type, createCopier(realm.settings.redactor)));
+    const made = { time: Date.now(), level: this.#level, logger, message, fields: this.#results ?? {} };
+    tellTaps(realm, { ...made, source: realm.source, seq: -1, ...this.context.span, status: 'started' }, false);
   }
 
   #elapsed(): number {
@@ -169,7 +178,13 @@ export class Span {
       if (end) record.duration = end.duration;
       if (end && this.#notes) record.notes = this.#notes;
       if (error) record.error = error;
-      send(voice, context, record, copier.size + errorCopier.size + this.#notesSize);
+      // Notes may be older than the configuration.
+      send(
+        voice,
+        context,
+        record.notes ? adopt(voice.realm, record) : record,
+        copier.size + errorCopier.size + this.#notesSize,
+      );
     });
   }
 }

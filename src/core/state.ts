@@ -26,6 +26,8 @@ export interface Scope {
   open: number;
   /** Its end has been applied. That lags behind `open` while steps wait in a queue. */
   closed: boolean;
+  /** When that was, on the clock of scope ids. */
+  ended: number;
   /** It has been in `realm.tasks`. */
   shared: boolean;
   /** Oldest first, from `first` on. Earlier places are of evicted records, and empty. */
@@ -112,12 +114,25 @@ export type Step = LogStep | FailStep | TellStep | ScopeStep;
 export interface Outlet {
   readonly sink: Sink;
   readonly pending: Set<Promise<void>>;
-  /** It was written to since a write last settled. */
+  /** Its `write` has returned a promise. */
+  isAsync: boolean;
+}
+
+export interface Withheld {
+  readonly cause: LogRecord;
+  readonly write: () => void;
+}
+
+/** The state of the watch for loops through asynchronous sinks. */
+export interface Echo {
+  /** The unfinished writes of all sinks. */
+  readonly pending: Set<Promise<void>>;
+  /** A sink was written to since a write last settled. */
   fed: boolean;
-  /** How many times in a row that was so, without the sink ever coming to rest. */
+  /** How many times in a row that was so, without the sinks ever coming to rest. */
   streak: number;
-  /** Records kept back while a loop is suspected. */
-  withheld?: LogRecord[] | undefined;
+  /** Writes kept back while a loop is suspected. */
+  withheld?: Withheld[] | undefined;
   probing?: Promise<void>;
 }
 
@@ -164,6 +179,8 @@ export interface Watcher {
   configured?(): void;
   /** Runs before the sinks are flushed. */
   flush?(): Promise<void> | undefined;
+  /** The worker or frame with this source has ended. */
+  gone?(source: string): void;
   shutdown?(): void;
 }
 
@@ -192,6 +209,7 @@ export interface Realm {
   fields: JsonObject | undefined;
   readonly routes: Map<string, Route>;
   readonly outlets: WeakMap<Sink, Outlet>;
+  readonly echo: Echo;
 
   /** The ambient context. Code built with the Rollup plugin reaches the same cell. */
   readonly cell: { current: Context | undefined };

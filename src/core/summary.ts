@@ -12,7 +12,8 @@ export function tagOf(value: unknown): string {
 
 export function isPlain(value: unknown): value is object {
   try {
-    return typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+    if (typeof value !== 'object' || value === null) return false;
+    return Object.getPrototypeOf(value) === Object.prototype && (value as { toJSON?: unknown }).toJSON === undefined;
   } catch {
     return false;
   }
@@ -21,7 +22,7 @@ export function isPlain(value: unknown): value is object {
 export function isError(value: unknown): value is Error {
   if (typeof value !== 'object' || value === null) return false;
   try {
-    return value instanceof Error || /^(Error|DOMException|Exception)$/.test(tagOf(value));
+    return value instanceof Error || /(Error|Exception)$/.test(tagOf(value));
   } catch {
     return false;
   }
@@ -39,9 +40,20 @@ export function selectorOf({ nodeName, id, classList = [] }: NodeLike): string {
 
 /** One line for an object whose properties would say nothing, or far too much. Undefined for any other. */
 export function summarise(value: object, tag: string): string | undefined {
-  const like = value as { length?: number; byteLength: number; size: number; type: string; target?: unknown };
+  const like = value as {
+    length?: number;
+    byteLength: number;
+    size: number;
+    type: string;
+    target?: unknown;
+    status?: number;
+    method: string;
+    url: string;
+  };
   if (tag === 'Date') return isNaN(value as unknown as number) ? 'Invalid Date' : (value as Date).toISOString();
-  if (/^(URL|URLSearchParams|RegExp|Location|String)$/.test(tag)) return (value as RegExp).toString();
+  if (tag === 'URLSearchParams') return `?${(value as RegExp).toString()}`;
+  if (tag === 'Request' || tag === 'Response') return `[${tag} ${like.status ?? like.method}] ${like.url}`;
+  if (/^(URL|RegExp|Location|String)$/.test(tag)) return (value as RegExp).toString();
   if (ArrayBuffer.isView(value) || tag.endsWith('ArrayBuffer')) return `[${tag}(${like.length ?? like.byteLength})]`;
   if (/^(Promise|Weak(Map|Set|Ref)|Window|global|.*GlobalScope)$/.test(tag)) return `[${tag}]`;
   if (isNode(value)) return `<${selectorOf(value)}>`;

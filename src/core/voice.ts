@@ -1,4 +1,5 @@
 import { ambientContext, mergeContexts } from './ambient.js';
+import { isOff, RANK } from './level.js';
 import type { Fields, JsonObject } from './record.js';
 import type { Redactor } from './redact.js';
 import { holdLevel, routeOf } from './route.js';
@@ -73,9 +74,10 @@ export function contextFor(voice: Voice): Context | undefined {
 export function isWanted(voice: Voice, context: Context | undefined, rank: number): boolean {
   const route = routeFor(voice);
   if (!context) return rank >= route.floor;
+  const level = context.level ?? route.level;
+  if (rank >= level || isOff(level)) return rank >= level;
   const rules = liveScope(context.scope)?.rules;
-  return (
-    rank >=
-    Math.min(context.level ?? route.level, rules ? Math.min(rules.level, rules.trigger) : holdLevel(voice.realm))
-  );
+  if (rules) return rank >= Math.min(rules.level, rules.trigger);
+  // A worker cannot know whether the page has a `track` around this task.
+  return rank >= holdLevel(voice.realm) || (rank >= RANK.debug && !!context.span && !!voice.realm.upstream);
 }

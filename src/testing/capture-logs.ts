@@ -58,10 +58,12 @@ export function captureLogs(options: CaptureLogsOptions = {}): CapturedLogs {
   const records: LogRecord[] = [];
   const expected = new Set<LogRecord>();
   const allowed: RecordMatch[] = [];
-  let restore: (() => void) | undefined = isolate(
-    realm,
-    parseConfig(realm, { level: 'trace', ...options, sinks: [{ write: (record) => records.push(record) }] }),
-  );
+  const settings = parseConfig(realm, {
+    level: 'trace',
+    ...options,
+    sinks: [{ write: (record) => records.push(record) }],
+  });
+  let restore: (() => void) | undefined = isolate(realm, settings);
 
   const compare = (record: LogRecord, match: RecordMatch): string[] =>
     differences(record, typeof match === 'string' || match instanceof RegExp ? { message: match } : match);
@@ -105,8 +107,11 @@ export function captureLogs(options: CaptureLogsOptions = {}): CapturedLogs {
     allowErrors: (match = {}) => void allowed.push(match),
     stop() {
       if (!restore) return;
+      const replaced = realm.settings !== settings;
       restore();
       restore = undefined;
+      if (replaced)
+        fail('The test configured logging itself, so later records were not captured. Call captureLogs after that.');
       const excused = new Set([...expected, ...allowed.flatMap(matching)]);
       const errors = records.filter((record) => RANK[record.level] >= RANK.error && !excused.has(record));
       if (errors.length)

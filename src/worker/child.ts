@@ -29,17 +29,11 @@ function hide(hello: ChildEvents['hello']): (event: MessageEvent) => void {
   };
 }
 
-function watchFrame(
-  frame: { contentWindow: unknown },
-  origins: readonly string[] | undefined,
-  events: ChildEvents,
-): () => void {
-  const allowed = checkList(origins, 'receiveLogs.origins', checkOrigin);
-  check(allowed.length, 'receiveLogs.origins', origins, "a list of the iframe's origins");
+function watchFrame(frame: { contentWindow: unknown }, origins: readonly string[], events: ChildEvents): () => void {
   function listener(event: MessageEvent): void {
     if (!event.source || event.source !== frame.contentWindow) return;
     hide(
-      allowed.includes(event.origin)
+      origins.includes(event.origin)
         ? events.hello
         : () => events.refused(`a frame from ${event.origin}, which is not among the origins`),
     )(event);
@@ -57,11 +51,16 @@ function watchThread(worker: object, events: ChildEvents): () => void {
   });
 }
 
-export function watchChild(child: LogSender, origins: readonly string[] | undefined, events: ChildEvents): () => void {
+export function checkChild(child: LogSender, origins: readonly string[] | undefined): void {
   const known = isObject(child) && ('contentWindow' in child || 'port' in child || 'terminate' in child);
   check(known, 'the first argument of receiveLogs', child, 'a Worker, a SharedWorker or an iframe element');
-  if ('contentWindow' in child) return watchFrame(child, origins, events);
-  check(origins === undefined, 'receiveLogs.origins', origins, 'it only with an iframe');
+  const { length } = checkList(origins, 'receiveLogs.origins', checkOrigin);
+  if ('contentWindow' in child) check(length, 'receiveLogs.origins', origins, "a list of the iframe's origins");
+  else check(origins === undefined, 'receiveLogs.origins', origins, 'it only with an iframe');
+}
+
+export function watchChild(child: LogSender, origins: readonly string[] = [], events: ChildEvents): () => void {
+  if ('contentWindow' in child) return watchFrame(child, [...origins], events);
   if ('emit' in child) return watchThread(child, events);
   const stop = together(
     listen('port' in child ? child.port : child, 'message', hide(events.hello), true),

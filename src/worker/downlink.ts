@@ -47,8 +47,13 @@ export class Downlink {
   ended = false;
   readonly #mirror: Mirror;
   readonly #control: Remote<Control>;
-  readonly #stopListening: () => void;
+  #stopListening = together();
+  #cancelClose: (() => void) | undefined;
+  /** The worker lives on, and a later receiver may take the connection up again. */
+  #stopped = false;
   readonly #waiters = new Set<() => void>();
+  /** The name that the page knows the worker by. */
+  #source = '';
   #taken = 0;
   #heard = 0;
   #epoch = 0;
@@ -59,24 +64,41 @@ export class Downlink {
   constructor(
     private readonly realm: Realm,
     private readonly hello: Hello,
-    private readonly options: DownlinkOptions,
+    private options: DownlinkOptions,
   ) {
-    const { id, source, records, control, shared } = hello;
-    const renamed = options.name === undefined ? source : options.name + source.slice(source.lastIndexOf('-'));
-    this.#mirror = createMirror(realm, (each) => (each === source ? renamed : each));
+    const { source, records, control } = hello;
+    this.#mirror = createMirror(realm, (each) => (each === source ? this.#source : each));
     this.#control = wrap<Control>(control);
     records.onmessage = ({ data }) => this.#receive(data);
-    open.set(id, this);
-    this.#stopListening = shared
-      ? together(
-          listen(globalThis, 'pagehide', () => this.#leave()),
-          listen(globalThis, 'pageshow', () => this.#ready()),
-        )
-      : together();
-    if (shared) this.#ready();
-    this.sendLevels();
+    this.#begin();
     unref(records);
     unref(control);
+  }
+
+  /** Takes up a connection that was stopped. The worker has kept what it logged meanwhile. */
+  resume(options: DownlinkOptions): boolean {
+    if (!this.#stopped) return false;
+    this.options.closed(this);
+    this.options = options;
+    this.#stopped = this.ended = false;
+    this.#cancelClose?.();
+    this.#begin();
+    return true;
+  }
+
+  #begin(): void {
+    const { id, source, shared } = this.hello;
+    const { name } = this.options;
+    this.#source = name === undefined ? source : name + source.slice(source.lastIndexOf('-'));
+    open.set(id, this);
+    if (shared) {
+      this.#stopListening = together(
+        listen(globalThis, 'pagehide', () => this.#leave()),
+        listen(globalThis, 'pageshow', () => this.#ready()),
+      );
+    }
+    if (shared || this.#away) this.#ready();
+    this.sendLevels();
   }
 
   /** One call at a time, because a dead or busy worker never answers. */
@@ -130,13 +152,16 @@ export class Downlink {
     this.#wake();
     const closeIfGone = (): void => {
       if (performance.now() - this.#heard >= GONE / 2) this.close();
-      else later(closeIfGone, GONE);
+      else this.#cancelClose = later(closeIfGone, GONE);
     };
-    later(closeIfGone, GONE);
+    this.#cancelClose = later(closeIfGone, GONE);
+    for (const watcher of this.realm.watchers) watcher.gone?.(this.#source);
   }
 
   /** Asks a worker that may go on living to send no more, and takes what it has sent. */
   stop(): void {
+    this.#stopped = !this.ended;
+    this.#stopListening();
     this.#leave();
     this.end();
   }
@@ -146,9 +171,13 @@ export class Downlink {
     this.ended = true;
     this.#leave();
     this.#stopListening();
-    this.hello.records.onmessage = null;
-    this.hello.records.close();
-    this.hello.control.close();
+    if (!this.#stopped) {
+      this.hello.records.onmessage = null;
+      this.hello.records.close();
+      this.hello.control.close();
+    }
+    // Its last records may have begun actions since it ended.
+    for (const watcher of this.realm.watchers) watcher.gone?.(this.#source);
     this.#mirror.close();
     this.#wake();
     this.options.closed(this);
@@ -158,7 +187,10 @@ export class Downlink {
     if (this.ended) this.#heard = performance.now();
     const message = parse(data);
     if (!message) return this.options.malformed('a message that is not of the protocol');
-    if (message.type === 'bye') return this.end();
+    if (message.type === 'bye') {
+      this.#stopped = false;
+      return this.end();
+    }
     if (this.hello.shared) {
       if (this.#away || message.epoch !== this.#epoch) return;
       // By now the worker may have given it to another tab.

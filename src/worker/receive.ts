@@ -1,12 +1,13 @@
 import { check, checkDuration, checkKeys } from '../core/check.js';
 import { later } from '../core/host.js';
+import { together } from '../core/listen.js';
 import { isNews } from '../core/notice.js';
 import { getRealm } from '../core/realm.js';
 import type { Realm, Watcher } from '../core/state.js';
 import { report } from '../core/submit.js';
 import { withTimeout } from '../core/timeout.js';
 import { type ErrorEventLike, errorKey, recordErrorEvent, recordUncaught } from '../core/uncaught.js';
-import { type LogSender, watchChild } from './child.js';
+import { checkChild, type LogSender, watchChild } from './child.js';
 import { Downlink } from './downlink.js';
 import { type Hello, PROTOCOL_VERSION } from './protocol.js';
 
@@ -24,7 +25,12 @@ const LINGER = 5000;
 /** One child has one live connection. The others are of frames that reloaded, and are being read to their end. */
 const MAX_LINKS = 20;
 
+/** How long a worker may take to load before its silence is reported. */
+const HELLO_TIMEOUT = 30_000;
+
 const receivers = new WeakMap<object, () => void>();
+/** A worker says hello only once, so its connection is kept for the next receiver. */
+const lastLinks = new WeakMap<object, Downlink>();
 
 function isHello(message: Record<string, unknown>): message is Record<string, unknown> & Hello {
   const { id, source, records, control } = message;
@@ -46,20 +52,26 @@ export function receiveLogs(child: LogSender, options: ReceiveOptions = {}): () 
   const { name, origins, timeout = 2000 } = options;
   check(name === undefined || (typeof name === 'string' && name), 'receiveLogs.name', name, 'a name for the worker');
   checkDuration(timeout, 'receiveLogs.timeout');
-  // The worker says hello only once, so a second receiver would wait for ever.
   const running = receivers.get(child);
   if (running) return running;
 
+  checkChild(child, origins);
   const realm = getRealm();
   const links = new Set<Downlink>();
   const worker = name ?? 'worker';
   let greeted = false;
-  let started!: () => void;
+  let loaded!: () => void;
   /** A flush just after `new Worker` waits for the worker to load. */
-  let starting: Promise<unknown> | undefined = new Promise<void>((resolve) => (started = resolve)).then(
+  let starting: Promise<unknown> | undefined = new Promise<void>((resolve) => (loaded = resolve)).then(
     () => (starting = undefined),
   );
-  later(started, timeout);
+  const mute = '{worker} has not been heard from. Call forwardLogs() in it, and receiveLogs() straight after making it';
+  const started = together(
+    loaded,
+    later(loaded, timeout),
+    // A frame may rightly load much later.
+    later(() => 'contentWindow' in child || once('mute', mute, {}), HELLO_TIMEOUT),
+  );
 
   function once(fault: string, message: string, fields: object): void {
     if (isNews(realm, links, fault)) report(realm, 'worker', message, { worker, ...fields });
@@ -78,8 +90,13 @@ export function receiveLogs(child: LogSender, options: ReceiveOptions = {}): () 
     if (!isHello(message)) return malformed('a malformed hello');
     for (const link of links) link.end();
     if (links.size >= MAX_LINKS) [...links][0]!.close();
-    const silent = (): void => once('silent', '{worker} did not answer a flush within {timeout} ms', { timeout });
-    links.add(new Downlink(realm, message, { name, timeout, malformed, silent, closed }));
+    add(new Downlink(realm, message, linkOptions));
+  }
+
+  function add(link: Downlink): void {
+    started();
+    links.add(link);
+    lastLinks.set(child, link);
     realm.watchers.add(watcher);
     greeted = true;
   }
@@ -115,19 +132,17 @@ export function receiveLogs(child: LogSender, options: ReceiveOptions = {}): () 
     },
   };
 
-  const stopWatching = watchChild(child, origins, {
-    hello,
-    refused: malformed,
-    error,
-    ended,
-  });
+  const silent = (): void => once('silent', '{worker} did not answer a flush within {timeout} ms', { timeout });
+  const linkOptions = { name, timeout, malformed, silent, closed };
+  const stopWatching = together(started, watchChild(child, origins, { hello, refused: malformed, error, ended }));
+  const last = lastLinks.get(child);
+  if (last?.resume(linkOptions)) add(last);
   void starting.then(() => links.size || realm.watchers.delete(watcher));
 
   function stop(): void {
     if (receivers.get(child) !== stop) return;
     receivers.delete(child);
     stopWatching();
-    started();
     for (const link of links) link.stop();
   }
 

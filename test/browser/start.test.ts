@@ -206,6 +206,45 @@ inBrowsers('start()', (web) => {
     });
   });
 
+  test('a count of folded errors is stored before a reload', async () => {
+    const tab = await web.open();
+    await tab.evaluate(async () => {
+      kit.start({ console: false });
+      await kit.flush();
+      for (let n = 0; n < 25; n++) dispatchEvent(new ErrorEvent('error', { message: `HTTP ${400 + n}` }));
+    });
+    await tab.reload();
+    expect((await tab.evaluate(() => kit.all(kit.ringBuffer()))).map((record) => record.repeats)).toEqual([
+      ...Array(10),
+      15,
+    ]);
+  });
+
+  test("what a crash report would name: a wide action, whatever the ring's level, and none of a worker that has ended", async () => {
+    const worker = web.server.module(() => {
+      kit.forwardLogs();
+      kit.getLogger().startAction('in the worker');
+    });
+    const tab = await web.open();
+    const open = await tab.evaluate(async (url) => {
+      kit.start({ console: false, ring: { level: 'warn' } });
+      const worker = kit.spawn(url);
+      kit.receiveLogs(worker);
+      await kit.flush();
+      const { put } = IDBObjectStore.prototype;
+      const open = [];
+      IDBObjectStore.prototype.put = function (value, key) {
+        if (value.actions) open.push(value.actions.map((action) => action.type).join());
+        return put.call(this, value, key);
+      };
+      kit.getLogger().startAction('plain');
+      worker.terminate();
+      kit.getLogger().startAction('wide', {}, { wide: true });
+      return [...open];
+    }, worker);
+    expect(open.slice(-2)).toEqual(['in the worker,plain', 'plain,wide']);
+  });
+
   test('what was logged just before a reload is stored', async () => {
     const tab = await web.open();
     await tab.evaluate(async () => {

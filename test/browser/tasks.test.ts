@@ -119,6 +119,20 @@ inBrowsers('a task across threads', (web) => {
     ]);
   });
 
+  test("a track in the page holds the worker's part, with tracking off", async () => {
+    const tab = await openReceiver(web);
+    const records = await tab.evaluate(async (url) => {
+      const api = kit.wrap(attach(url));
+      await kit.flush();
+      await kit.getLogger().track(async (log) => {
+        await log.action('job', {}, () => api.images.resize(1));
+        log.error('e');
+      });
+      return records;
+    }, exposed());
+    expect(released(records)).toEqual(['resizing']);
+  });
+
   test('errors come back whole; transfers, callbacks, getters and plain Comlink still work', async () => {
     const tab = await openReceiver(web);
     const result = await tab.evaluate(async (url) => {

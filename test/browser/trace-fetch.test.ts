@@ -17,7 +17,10 @@ inBrowsers('traceFetch', (web) => {
     serveEcho();
     const tab = await openReceiver(web);
     const result = await tab.evaluate(async (other) => {
-      const original = fetch;
+      const native = fetch;
+      // A common kind of wrapper, which only understands a plain `init`.
+      const original = (window.fetch = (url, init) =>
+        init ? native(url, { ...init, headers: { ...init.headers } }) : native(url));
       const get = async (...args) => (await fetch(...args)).json();
       let undo = kit.traceFetch();
       const init = Object.freeze({ method: 'post', headers: Object.freeze({ 'x-mine': 'a' }), body: 'b' });
@@ -59,7 +62,7 @@ inBrowsers('traceFetch', (web) => {
         ['/echo?status=503'],
         ['/echo?status=404'],
         ['/cut'],
-        ['/echo', { signal: AbortSignal.abort() }],
+        ['/echo', { signal: AbortSignal.abort({ name: 'unmounted' }) }],
         ['/echo', { body: 'on a GET' }],
       ]) {
         outcomes.push(
@@ -71,7 +74,7 @@ inBrowsers('traceFetch', (web) => {
       }
       return { outcomes, records };
     });
-    expect(outcomes).toEqual([503, 404, 'TypeError', 'AbortError', 'TypeError']);
+    expect(outcomes).toEqual([503, 404, 'TypeError', 'unmounted', 'TypeError']);
     expect(records.map((record) => record.status).filter((status) => status !== 'started')).toEqual([
       'failed',
       'succeeded',

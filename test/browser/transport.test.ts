@@ -338,6 +338,32 @@ inBrowsers('the transport', (web) => {
     expect(counts.dropped).toBeGreaterThan(10_000);
   });
 
+  test('a second receiver takes up where a stopped one left off', async () => {
+    const script = web.server.module(() => {
+      kit.forwardLogs();
+      onmessage = ({ data }) => postMessage(kit.getLogger().info(data));
+    });
+    const tab = await openReceiver(web);
+    const records = await tab.evaluate(async (url) => {
+      const worker = kit.spawn(url);
+      let stop = kit.receiveLogs(worker, { name: 'first' });
+      await kit.flush();
+      for (const pause of [0, 2500]) {
+        stop();
+        await kit.sleep(pause);
+        worker.postMessage(`after ${pause}`);
+        await kit.nextMessage(worker);
+        stop = kit.receiveLogs(worker, { name: 'next' });
+        await kit.flush();
+      }
+      return records;
+    }, script);
+    expect(records).toMatchObject([
+      { message: 'after 0' },
+      { message: 'after 2500', source: expect.stringMatching(/^next-/) },
+    ]);
+  });
+
   test('stop() ends both ends', async () => {
     const script = web.server.module(() => {
       const original = postMessage;

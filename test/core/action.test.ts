@@ -204,6 +204,7 @@ test('a wide event is one record, with inputs, results and timed notes', () => {
   expect(records[0].notes[0]).toEqual({
     elapsed: 7,
     message: 'cache miss',
+    template: 'cache {state}',
     fields: { state: 'miss', token: '[redacted]' },
   });
   expect([records[0].notes.length, records[0].notes.at(-1).message]).toEqual([101, '[cut: 51 more notes]']);

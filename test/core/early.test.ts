@@ -54,11 +54,12 @@ test('tracking that happened early is replayed too', async () => {
   expect(sink.records).toMatchObject([{ message: 'why', released: true }]);
 });
 
-test('a level set early outlasts the first configure', async () => {
+test('a level set early outlasts the first configure, unless that names the logger', async () => {
   const { configure, getLogger } = await freshPackage();
   getLogger('lib').setLevel('debug');
-  configure({ sinks: [] });
-  expect(getLogger('lib').isEnabled('debug')).toBe(true);
+  getLogger('named').setLevel('error');
+  configure({ sinks: [], loggers: { named: 'debug' } });
+  expect(['lib', 'named'].map((name) => getLogger(name).isEnabled('debug'))).toEqual([true, true]);
 });
 
 test('two copies share one configuration, source and context', async () => {
@@ -75,4 +76,21 @@ test('two copies share one configuration, source and context', async () => {
   expect(sink.messages()).toEqual(['early', 'work', 'held', 'failed', 'work']);
   expect(sink.records.map((record) => record.seq)).toEqual([0, 1, 2, 3, 4]);
   expect(sink.records[2].action).toBe(sink.records[1].action);
+});
+
+test("the app's own secrets are kept out of fields and notes that are older than its configuration", async () => {
+  const { configure, getLogger, setFields } = await freshPackage();
+  const fields = { iban: 'S3CRET' };
+  setFields(fields);
+  const [ended, open] = ['ended', 'open'].map((type) => getLogger().startAction(type, fields));
+  for (const action of [ended, open]) action.note('paid {iban}', fields);
+  ended.fail(new RangeError('no'));
+  const sink = collector();
+  configure({ sinks: [sink], redact: { keys: ['iban', 'name'] } });
+  open.succeed();
+  expect(JSON.stringify(sink.records)).not.toContain('S3CRET');
+  expect(sink.records.slice(2)).toMatchObject([
+    { error: { name: 'RangeError' } },
+    { notes: [{ message: 'paid [redacted]' }] },
+  ]);
 });

@@ -138,3 +138,22 @@ test('a sink may reconfigure from inside a write', () => {
   log.info('b');
   expect(next.messages()).toEqual(['b']);
 });
+
+test('two sinks that log after an await cannot feed each other, and an innocent one does not hide it', async () => {
+  let writes = 0;
+  const noisy = () => ({ write: async () => writes++ < 20_000 && log.warn(await 'could not send') });
+  const sink = capture({ sinks: [{ write: () => tick(1) }, noisy(), noisy()] });
+  log.info('a');
+  await expect
+    .poll(() => own(sink), { timeout: 10_000 })
+    .toMatchObject([{ message: expect.stringContaining('loop was cut') }]);
+  const settled = writes;
+  await tick(30);
+  expect([writes, writes < 1000]).toEqual([settled, true]);
+});
+
+test('a filter factory that was not called is reported', () => {
+  const sink = capture({ filters: [() => () => true] });
+  log.info('a');
+  expect(own(sink)).toMatchObject([{ message: expect.stringContaining('Call the factory') }]);
+});

@@ -220,6 +220,8 @@ describe('configure', () => {
     [{ tracking: { capacity: 0 } }, /tracking.capacity cannot be 0/],
     [{ tracking: 'yes' }, /tracking cannot be "yes"/],
     [{ redact: { keys: 'a' } }, /redact.keys/],
+    [{ loggers: { 'shop.*': 'debug' } }, /covers those under it/],
+    [{ redact: 'no' }, /Use true, false or an object/],
     [{ fields: 1 }, /fields cannot be 1/],
     [null, /configure cannot be null/],
   ])('refuses %j, and keeps the last configuration', (config, message) => {
@@ -261,4 +263,16 @@ test('flush waits for writes and flushes; shutdown then closes, and logging goes
   await shutdown();
   log.error('b');
   expect([events, sink.messages()]).toEqual([['write', 'flush', 'flush', 'close'], ['a']]);
+});
+
+test('a flag named error, and a lone value below warn, are fields', () => {
+  const { records } = capture();
+  log.error('a', { error: false });
+  log.info('count', 5);
+  log.info('{a}', { a: { stack: 's', name: { toString: 1 }, message: '' } });
+  expect(records.map((record) => record.error ?? record.fields)).toMatchObject([
+    { error: false },
+    { value: 5 },
+    { a: { stack: 's' } },
+  ]);
 });

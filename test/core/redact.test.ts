@@ -32,6 +32,16 @@ test.each([
   ['Cookie: a=1; b=2', 'Cookie: [redacted]'],
   ['{"password":"a \\" b","n":1}', '{"password":"[redacted]","n":1}'],
   ['{"body":"{\\"token\\":\\"a b\\"}"}', '{"body":"{\\"token\\":\\"[redacted]\\"}"}'],
+  [
+    '{"set-cookie":["a=]","b"],"credentials":{"pass":{"a":1}},"n":1}',
+    '{"set-cookie":[redacted],"credentials":[redacted],"n":1}',
+  ],
+  [
+    '?user%5Bpassword%5D=x&next=%2Fa%3Faccess_token%3Dx&n=1',
+    '?user%5Bpassword%5D=[redacted]&next=%2Fa%3Faccess_token%3D[redacted]&n=1',
+  ],
+  ['x-api-key:x {password:"x"} Cookie:a=x', 'x-api-key:[redacted] {password:"[redacted]"} Cookie:[redacted]'],
+  ['API key: x {"api.key":"x"} Bearer "x1"', 'API key: [redacted] {"api.key":"[redacted]"} Bearer "[redacted]"'],
   ["secret='a b'", "secret='[redacted]'"],
 ])('cleans %s', (text, expected) => {
   expect(clean(text)).toBe(expected);
@@ -60,6 +70,8 @@ test('no part of a record keeps a secret, and the data is untouched', () => {
     params: new URLSearchParams({ password: 'S3CRET' }),
     'https://example.com/?token=S3CRET': 1,
     long: `${'a '.repeat(4975)}https://ann:S3CRET${'x'.repeat(100)}@example.com`,
+    code: new URLSearchParams({ code: 'S3CRET' }),
+    list: [{ name: 'Authorization', value: 'Basic S3CRET' }],
     token: 'S3CRET',
   };
   log.with({ secret: 'S3CRET' }).debug('held {token} password=S3CRET token={token}', fields);

@@ -236,3 +236,16 @@ test('small JSON is copied exactly', () => {
     SEEDED,
   );
 });
+
+test("fields' own toJSON decides what is logged", () => {
+  expect(logged({ hidden: 1, toJSON: () => ({ shown: 2 }) }).fields).toEqual({ shown: 2 });
+  expect(logged({ toJSON: () => null }).fields).toEqual({ value: null });
+});
+
+test('an error whose message is no text keeps it, and a Request or Response is summarised', () => {
+  expect(logged(Object.assign(new Error(), { message: ['a', 'b'] })).error.message).toBe('["a","b"]');
+  expect(copy([new Request('https://example.com/?token=t'), new Response('', { status: 404 })])).toEqual([
+    '[Request GET] https://example.com/?token=[redacted]',
+    '[Response 404] ',
+  ]);
+});

@@ -221,3 +221,60 @@ describe('the realm', () => {
     expect(stats().held).toBeLessThan(800);
   });
 });
+
+describe('a TrackingLogger that several pieces of work share', () => {
+  test.each([[true], [false]])('keeps its own actions apart, with tracking %s', async (tracking) => {
+    const sink = capture({ tracking, level: 'warn' });
+    const tracker = new TrackingLogger();
+    const job = (name, fails) =>
+      tracker.action(name, {}, async (action) => (action.debug(`in ${name}`), await tick(), fails && fail()));
+    await Promise.allSettled([job('a', false), job('b', true)]);
+    expect(sink.messages()).toEqual(['b', 'in b', 'b']);
+  });
+
+  test("keeps other loggers' tasks apart", () => {
+    const sink = capture({ tracking: true });
+    const tracker = new TrackingLogger();
+    const [a, b] = ['a', 'b'].map((type) => log.startAction(type));
+    a.run(() => tracker.debug('in a'));
+    b.run(() => (tracker.debug('in b'), tracker.error('e')));
+    expect(() => a.run(() => tracker.action('new', {}, fail, { newTask: true }))).toThrow();
+    expect(sink.messages()).not.toContain('in a');
+    tracker.error('nowhere');
+    expect(sink.messages().filter((message) => message.startsWith('in'))).toEqual(['in b', 'in a']);
+  });
+
+  test("keeps a sibling's records back, and not an earlier step's", async () => {
+    const sink = capture();
+    const tracker = new TrackingLogger();
+    await log.track((outer) => {
+      outer.track(() => log.track(() => tracker.debug('earlier')));
+      return Promise.allSettled([
+        outer.track(async () => (tracker.debug('sibling'), await tick())),
+        outer.track(async () => fail(await tick(5))),
+      ]);
+    });
+    expect(sink.messages()).toEqual(['earlier']);
+  });
+
+  test('releases and discards what its calls hold, too', () => {
+    const sink = capture();
+    const tracker = new TrackingLogger();
+    tracker.wrap(() => (tracker.debug('gone'), tracker.discard(), tracker.debug('kept'), tracker.release()))();
+    expect(sink.messages()).toEqual(['kept']);
+  });
+});
+
+test('a logger that is off holds and releases nothing', () => {
+  const sink = capture({ tracking: true, loggers: { noisy: 'off' } });
+  log.debug('a');
+  getLogger('noisy').error('e');
+  log.track(() => getLogger('noisy').error('e'));
+  expect([sink.records, stats().held]).toEqual([[], 1]);
+});
+
+test('a returned promise keeps its own members', async () => {
+  const abort = () => {};
+  const returned = log.track(() => Object.assign(Promise.resolve(1), { abort }));
+  expect([returned.abort, await returned]).toEqual([abort, 1]);
+});

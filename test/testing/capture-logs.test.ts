@@ -125,3 +125,9 @@ test('leaves records that wait for the first configuration waiting', async () =>
   configure({ sinks: [sink] });
   expect([logs.records.length, sink.messages()]).toEqual([1, ['early']]);
 });
+
+test('a test that configures logging itself is told that it was not watched', () => {
+  const logs = captureLogs();
+  capture();
+  expect(logs.stop).toThrow(/configured logging itself/);
+});

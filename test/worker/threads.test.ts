@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { flush, getLogger } from 'hindlog';
 import { forwardLogs, receiveLogs } from 'hindlog/worker';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { bundle } from '../browser/support/bundle.ts';
 import { capture, range } from '../support/capture.ts';
 
@@ -83,4 +83,14 @@ test('wrong use is refused at once', () => {
   expect(() => forwardLogs()).toThrow(/top page or main thread/);
   expect(() => receiveLogs({})).toThrow(/Use a Worker, a SharedWorker or an iframe/);
   expect(() => receiveLogs({ terminate() {} }, { timeout: 0 })).toThrow(/receiveLogs.timeout/);
+});
+
+test('a worker that is never heard from is reported', () => {
+  const sink = capture();
+  vi.useFakeTimers();
+  const stop = receiveLogs({ terminate() {} }, { name: 'mute' });
+  vi.advanceTimersByTime(30_000);
+  vi.useRealTimers();
+  stop();
+  expect(sink.messages()).toEqual([expect.stringMatching(/^mute has not been heard from/)]);
 });
