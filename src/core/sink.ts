@@ -1,3 +1,4 @@
+import type { Cursor, RingWatcher } from './cursor.js';
 import type { LevelInput } from './level.js';
 import type { LogRecord } from './record.js';
 
@@ -30,4 +31,6 @@ export interface Ring extends Sink {
   /** Yields the records, oldest first. */
   read(options?: ReadOptions): AsyncIterable<LogRecord>;
   clear(): Promise<void>;
+  /** @internal */
+  cursor?(name: string, watcher: RingWatcher): Cursor;
 }

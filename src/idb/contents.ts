@@ -1,6 +1,6 @@
-import { entries, get } from 'idb-keyval';
+import { entries, getMany } from 'idb-keyval';
 import { storeIn } from './database.js';
-import { EVICTED, type Head, isHead } from './format.js';
+import { CLEARED, EVICTED, type Head, isHead } from './format.js';
 
 export interface PlacedHead extends Head {
   /** Its key among the heads. */
@@ -16,15 +16,16 @@ export interface Contents {
   readonly damaged: number[];
   readonly start: number;
   readonly end: number;
+  readonly cleared: number;
 }
 
 /** Makes its requests before it returns. */
 export async function readContents(transaction: IDBTransaction): Promise<Contents> {
-  const [stored, evicted] = await Promise.all([
+  const [stored, counts] = await Promise.all([
     entries<number, unknown>(storeIn(transaction, 'heads')),
-    get<unknown>(EVICTED, storeIn(transaction, 'meta')),
+    getMany<unknown>([EVICTED, CLEARED], storeIn(transaction, 'meta')),
   ]);
-  const start = Number.isSafeInteger(evicted) ? (evicted as number) : 0;
+  const [start = 0, cleared = 0] = counts.map((count) => (Number.isSafeInteger(count) ? (count as number) : 0));
   const heads: PlacedHead[] = [];
   const damaged: number[] = [];
   let end = start;
@@ -36,5 +37,5 @@ export async function readContents(transaction: IDBTransaction): Promise<Content
       damaged.push(key);
     }
   }
-  return { heads, damaged, start, end };
+  return { heads, damaged, start, end, cleared };
 }

@@ -13,6 +13,9 @@ export type StoreName = (typeof STORES)[number];
 /** In `meta`: how many records have left the ring, which is also the position of its oldest. */
 export const EVICTED = 'evicted';
 
+/** In `meta`: the position at which `clear()` last left the ring. What went before it was not lost. */
+export const CLEARED = 'cleared';
+
 /** Chromium moves values past 64 KiB into files, which is slower. Text may take two bytes a character there. */
 export const CHUNK_BYTES = 30_000;
 

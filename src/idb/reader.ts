@@ -13,10 +13,13 @@ import { linesOf } from './format.js';
 const PAGE_RECORDS = 1000;
 const MAX_MARKS = 50;
 
-type Mark = NonNullable<ReadOptions['after']>;
+export type Mark = NonNullable<ReadOptions['after']>;
 
 export interface Reader {
   read(reverse: boolean, after: Mark | undefined): AsyncGenerator<LogRecord>;
+  contents(): Promise<Contents>;
+  /** Yields records with their positions. */
+  walk(reverse: boolean, from?: number, contents?: Contents): AsyncGenerator<[LogRecord, number]>;
 }
 
 /** The chunks that come next from this position, in the direction of reading. */
@@ -50,8 +53,8 @@ export function createReader(database: Database, onDamaged: (chunk: string | num
     return contents;
   }
 
-  async function* walk(reverse: boolean, from?: number): AsyncGenerator<[LogRecord, number]> {
-    let contents = await twice(loadContents);
+  async function* walk(reverse: boolean, from?: number, known?: Contents): AsyncGenerator<[LogRecord, number]> {
+    let contents = known ?? (await twice(loadContents));
     // What is written during the read is left for the next one, so that a read always ends.
     const { end } = contents;
     const step = reverse ? -1 : 1;
@@ -88,6 +91,8 @@ export function createReader(database: Database, onDamaged: (chunk: string | num
   }
 
   return {
+    contents: () => twice(loadContents),
+    walk,
     async *read(reverse, after) {
       const at = after && (await locate(after));
       if (after && at === undefined && reverse) return;

@@ -1,4 +1,5 @@
 import { createBudget } from '../core/budget.js';
+import type { RingWatcher } from '../core/cursor.js';
 import { parseRecord } from '../core/is-record.js';
 import { RANK } from '../core/level.js';
 import { isNews, type NoticeFields, ownRecord } from '../core/notice.js';
@@ -8,6 +9,7 @@ import type { LogRecord } from '../core/record.js';
 import type { ReadOptions, Ring } from '../core/sink.js';
 import { submit } from '../core/submit.js';
 import { utf8Length } from '../core/utf8.js';
+import { createCursor } from './cursor.js';
 import { createDatabase, type Database } from './database.js';
 import { parseRingOptions, type RingBufferOptions, type RingSettings } from './options.js';
 import { isPageHidden, watchPageEnd } from './page-end.js';
@@ -49,6 +51,7 @@ export function createRing({ name, bounds, sink }: RingSettings): RingParts {
   const realm = getRealm();
   // A commit costs the caller about 0.3 ms. Errors have a budget of their own, which busy actions cannot spend.
   const budgets = { error: createBudget(50, 20), other: createBudget(50, 20) };
+  const watchers = new Set<RingWatcher>();
   let stopWatching: (() => void) | undefined;
   let commitQueued = false;
 
@@ -155,6 +158,7 @@ export function createRing({ name, bounds, sink }: RingSettings): RingParts {
       writer.add({ text, size, rank: RANK[record.level], time: record.time });
       commitFor(record);
       commitIfHidden();
+      for (const watcher of watchers) watcher(record, size);
     },
     async flush() {
       await settle();
@@ -169,10 +173,15 @@ export function createRing({ name, bounds, sink }: RingSettings): RingParts {
     async clear() {
       const clearing = upkeep.clear();
       writer.discard(clearing);
+      for (const watcher of watchers) watcher();
       await clearing.catch((error: unknown) => {
         // Where nothing was ever stored, there is nothing left to clear.
         if (database.current) throw error;
       });
+    },
+    cursor(key, watcher) {
+      watchers.add(watcher);
+      return { ...createCursor(key, { database, reader, writer, settle }), close: () => void watchers.delete(watcher) };
     },
     async export() {
       const parts: Blob[] = [];

@@ -5,7 +5,7 @@ import { parseRecord } from '../core/is-record.js';
 import { utf8Length } from '../core/utf8.js';
 import { type PlacedHead, readContents } from './contents.js';
 import { storeIn } from './database.js';
-import { CHUNK_BYTES, EVICTED, type Head, inRuns, linesOf, newChunkId, packChunk } from './format.js';
+import { CHUNK_BYTES, CLEARED, EVICTED, type Head, inRuns, linesOf, newChunkId, packChunk } from './format.js';
 
 export interface Bounds {
   readonly maxRecords: number;
@@ -133,6 +133,7 @@ export async function tidy(transaction: IDBTransaction, bounds: Bounds, uncounte
   await evict(transaction, heads, totals, bounds);
   const evicted = end - start - totals.count + uncounted;
   if (evicted) transaction.objectStore('meta').put(start + evicted, EVICTED);
+  if (!bounds.maxRecords) transaction.objectStore('meta').put(start + evicted, CLEARED);
   totals.first = heads[0]?.first ?? Infinity;
   totals.small = await merge(transaction, heads);
   return { totals, damaged, lastKey };

@@ -46,6 +46,8 @@ export interface WriterEvents {
 export class Writer {
   written = 0;
   dropped = 0;
+  /** The number of the last line that was stored or cleared. */
+  settled = 0;
   /** IndexedDB is failing, so the backlog is the ring for now. */
   offline = false;
   rider: Rider | undefined;
@@ -78,7 +80,7 @@ export class Writer {
   }
 
   /** All that is not known to be stored, oldest first. */
-  get pending(): RecordLine[] {
+  get pending(): NumberedLine[] {
     return [...this.#flights.flatMap((flight) => flight.lines), ...this.#backlog.lines];
   }
 
@@ -160,6 +162,7 @@ export class Writer {
   /** Forgets what has not been handed over, and keeps later lines back until `clearing` is done. */
   discard(clearing: Promise<void>): void {
     this.#backlog.take();
+    this.settled = this.#count;
     this.#unreported = 0;
     this.#resumeAfter(clearing.catch(() => {}));
   }
@@ -188,6 +191,7 @@ export class Writer {
       this.#inFlight -= flight.cost;
       this.written += flight.lines.length;
       if (flight.lines.length) {
+        this.settled = Math.max(this.settled, flight.lines.at(-1)!.number);
         this.#failures = 0;
         this.offline = false;
         this.upkeep.poke();
