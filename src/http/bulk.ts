@@ -1,0 +1,70 @@
+// The `_bulk` format of Elasticsearch and OpenSearch.
+
+import type { Json, LogRecord } from '../core/record.js';
+import { idOf, isPassing, type Wire } from './wire.js';
+
+/** Longer strings are left out of a dynamically mapped keyword field. */
+const MAX_PAIR = 256;
+
+interface Answer {
+  readonly errors?: boolean;
+  readonly items?: { create?: { status?: number; error?: { type?: string } } }[];
+}
+
+function pairsOf(value: Json, path: string): string[] {
+  if (typeof value !== 'object' || !value) {
+    const pair = `${path}=${value}`;
+    return pair.length > MAX_PAIR ? [] : [pair];
+  }
+  return Object.entries(value).flatMap(([key, child]) =>
+    pairsOf(child, Array.isArray(value) ? path : path ? `${path}.${key}` : key),
+  );
+}
+
+/** Every document has the same keys with the same types. Users' keys and values are only ever inside strings. */
+function documentOf(record: LogRecord): object {
+  const { time, level, logger, message, template, source, seq, session, task, action, parent, status } = record;
+  const { fields, error, notes, site, duration, released } = record;
+  const { name, message: errorMessage, stack, ...details } = error ?? {};
+  return {
+    '@timestamp': new Date(time).toISOString(),
+    ...{ level, logger, message, template, source, seq, session, task, action, parent, status, duration },
+    released: released ? true : undefined,
+    fields: JSON.stringify(fields),
+    pairs: pairsOf(fields, ''),
+    error: error && {
+      name,
+      message: errorMessage,
+      stack: typeof stack === 'string' ? stack : JSON.stringify(stack),
+      details: Object.keys(details).length ? JSON.stringify(details) : undefined,
+    },
+    notes: JSON.stringify(notes),
+    site: JSON.stringify(site),
+  };
+}
+
+export const bulk: Wire = {
+  type: 'application/x-ndjson',
+  encode: (records) =>
+    records
+      .map((record) => `${JSON.stringify({ create: { _id: idOf(record) } })}\n${JSON.stringify(documentOf(record))}\n`)
+      .join(''),
+  isPassing,
+  remainder(answer, records) {
+    const { errors, items } = JSON.parse(answer) as Answer;
+    if (errors === false) return {};
+    if (items?.length !== records.length) throw new Error('the answer does not have an item for each record');
+    const again: LogRecord[] = [];
+    let refused = 0;
+    let reason: string | undefined;
+    for (const [index, { create }] of items.entries()) {
+      const status = create?.status ?? 500;
+      // 409: an earlier try stored it.
+      if (status < 300 || status === 409) continue;
+      if (isPassing(status)) again.push(records[index]!);
+      else refused++;
+      reason ??= `${status} ${create?.error?.type ?? ''}`;
+    }
+    return { again, refused, reason };
+  },
+};

@@ -1,0 +1,2 @@
+export type { ShipOptions } from './options.js';
+export { ship, type Shipper, type ShipperStats } from './ship.js';

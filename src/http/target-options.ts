@@ -1,0 +1,64 @@
+import { check, checkDuration, checkFlag, isObject } from '../core/check.js';
+import type { HeaderMap, Target } from './send.js';
+import { type Format, FORMATS } from './wire.js';
+
+/** Timers overflow beyond this. */
+const MAX_DELAY = 2 ** 31 - 1;
+
+export interface TargetOptions {
+  /** Where to POST. For 'elasticsearch' it ends in `/<index>/_bulk`. */
+  url: string | URL;
+  /** Default: 'ndjson'. */
+  format?: Format;
+  /** A function is called for each request. */
+  headers?: HeaderMap | (() => HeaderMap | Promise<HeaderMap>);
+  /** Default: false. */
+  gzip?: boolean;
+  /** For one request, in milliseconds. Default: 15,000. */
+  timeout?: number;
+  /** OTLP's `service.name`. */
+  service?: string;
+}
+
+export interface TargetSettings extends Target {
+  readonly format: Format;
+  readonly service: string | undefined;
+}
+
+export const TARGET_KEYS = ['url', 'format', 'headers', 'gzip', 'timeout', 'service'];
+
+export function checkDelay(value: unknown, option: string): number {
+  return Math.min(checkDuration(value, option), MAX_DELAY);
+}
+
+function attempt<T>(make: () => T): T | undefined {
+  try {
+    return make();
+  } catch {
+    return undefined;
+  }
+}
+
+export function checkUrl(url: string | URL, option: string): string {
+  const parsed = url && attempt(() => new URL(url, globalThis.location?.href));
+  const ok = parsed && /^https?:$/.test(parsed.protocol) && !parsed.username && !parsed.password;
+  // An address with a password in it is not repeated.
+  check(ok, option, parsed && parsed.password ? parsed : url, 'an http or https address with no password in it');
+  return parsed.href;
+}
+
+export function parseTarget(options: TargetOptions, path: string): TargetSettings {
+  const { format = 'ndjson', headers = {}, gzip = false, timeout = 15_000, service } = options;
+  check(FORMATS.includes(format), `${path}.format`, format, FORMATS.join(', '));
+  const valid = typeof headers === 'function' || (isObject(headers) && attempt(() => new Headers(headers)));
+  check(valid, `${path}.headers`, headers, 'an object of valid headers, or a function that gives one');
+  check(service === undefined || typeof service === 'string', `${path}.service`, service, 'a name');
+  return {
+    url: checkUrl(options.url, `${path}.url`),
+    format,
+    service,
+    headers: typeof headers === 'function' ? headers : () => headers,
+    gzip: checkFlag(gzip, `${path}.gzip`),
+    timeout: checkDelay(timeout, `${path}.timeout`),
+  };
+}
