@@ -1,0 +1,56 @@
+// The files that rotation leaves behind: `app.log` becomes `app.2026-01-31T23-59-59-999Z.log`, so names sort by age.
+
+import { createReadStream, createWriteStream, readdirSync } from 'node:fs';
+import { rename, rm, stat } from 'node:fs/promises';
+import { join, parse } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { createGzip } from 'node:zlib';
+
+const STAMP = /^(\d{4}-\d\d-\d\dT\d\d)-(\d\d)-(\d\d)-(\d{3})Z$/;
+
+/** Oldest first. */
+function listBackups(path: string): { file: string; time: number; packed: boolean }[] {
+  const { dir, name, ext } = parse(path);
+  return readdirSync(dir)
+    .sort()
+    .flatMap((entry) => {
+      const stamp = entry.slice(name.length + 1, name.length + 25);
+      const plain = `${name}.${stamp}${ext}`;
+      if (!STAMP.test(stamp) || (entry !== plain && entry !== `${plain}.gz`)) return [];
+      return {
+        file: join(dir, entry),
+        time: Date.parse(stamp.replace(STAMP, '$1:$2:$3.$4Z')),
+        packed: entry !== plain,
+      };
+    });
+}
+
+/** Later than every other backup's, even if the clock was set back. */
+export function nextBackupPath(path: string): string {
+  const { dir, name, ext } = parse(path);
+  const time = Math.max(Date.now(), (listBackups(path).at(-1)?.time ?? 0) + 1);
+  return join(dir, `${name}.${new Date(time).toISOString().replace(/[:.]/g, '-')}${ext}`);
+}
+
+/** The original goes only once its copy is whole, so the process may die at any point. */
+async function pack(file: string): Promise<void> {
+  const part = `${file}.gz.part`;
+  try {
+    const { mode } = await stat(file);
+    await pipeline(createReadStream(file), createGzip(), createWriteStream(part, { mode }));
+    await rename(part, `${file}.gz`);
+    await rm(file);
+  } finally {
+    await rm(part, { force: true });
+  }
+}
+
+export async function tidyBackups(path: string, keep: number, gzip: boolean): Promise<void> {
+  const backups = listBackups(path);
+  const times = [...new Set(backups.map((backup) => backup.time))];
+  const kept = new Set(times.slice(Math.max(0, times.length - keep)));
+  for (const { file, time, packed } of backups) {
+    if (!kept.has(time)) await Promise.all([file, `${file}.gz.part`].map((each) => rm(each, { force: true })));
+    else if (gzip && !packed) await pack(file);
+  }
+}

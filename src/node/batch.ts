@@ -1,0 +1,72 @@
+// Turns a request's body into records, within the limits.
+
+import type { IncomingMessage } from 'node:http';
+import { gunzipSync } from 'node:zlib';
+import { parseRecord } from '../core/is-record.js';
+import type { LogRecord } from '../core/record.js';
+import type { Limits } from './collector-options.js';
+import { Refusal } from './refusal.js';
+
+export interface Entry {
+  readonly record: LogRecord;
+  /** As it came. */
+  readonly line: string;
+}
+
+/** `reserve` throws if there is no room for so many more bytes. */
+export function readBody(request: IncomingMessage, max: number, reserve: (bytes: number) => void): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const tooLarge = (): Refusal => new Refusal(413, `The limit on a body is ${max} bytes.`);
+    if (request.readableEnded)
+      throw new Refusal(500, 'The body was read already. Mount the collector before any body parser.');
+    if (Number(request.headers['content-length']) > max) throw tooLarge();
+    let chunks: Buffer[] = [];
+    let size = 0;
+    request.on('data', function gather(chunk: Buffer) {
+      try {
+        if ((size += chunk.length) > max) throw tooLarge();
+        reserve(chunk.length);
+        chunks.push(chunk);
+      } catch (error) {
+        // The rest is read and thrown away, because a browser shows no answer to a request that was cut off.
+        request.off('data', gather).resume();
+        chunks = [];
+        reject(error);
+      }
+    });
+    request.on('end', () => resolve(Buffer.concat(chunks)));
+    request.on('error', () => reject(new Refusal(400, 'The body was cut off.')));
+  });
+}
+
+export function unpack(body: Buffer, encoding = 'identity', { unpackedBytes }: Limits): Buffer {
+  if (/^identity$/i.test(encoding)) return body;
+  if (!/^gzip$/i.test(encoding)) throw new Refusal(415, 'The only content encoding is gzip.');
+  try {
+    return gunzipSync(body, { maxOutputLength: unpackedBytes });
+  } catch (error) {
+    if ((error as { code?: string }).code !== 'ERR_BUFFER_TOO_LARGE') throw new Refusal(400, 'The body is not gzip.');
+    throw new Refusal(413, `The limit on an unpacked body is ${unpackedBytes} bytes.`);
+  }
+}
+
+function isDeeper(value: object, depth: number): boolean {
+  if (!depth) return true;
+  return Object.values(value).some(
+    (child) => typeof child === 'object' && child && isDeeper(child as object, depth - 1),
+  );
+}
+
+export function parseBatch(body: Buffer, { depth }: Limits): Entry[] {
+  const entries: Entry[] = [];
+  let number = 0;
+  for (const line of body.toString().split('\n')) {
+    number++;
+    if (!line.trim()) continue;
+    const record = parseRecord(line);
+    if (!record) throw new Refusal(400, `Line ${number} is not a hindlog record. Send JSON Lines: format 'ndjson'.`);
+    if (isDeeper(record, depth)) throw new Refusal(400, `Line ${number} is nested deeper than the limit of ${depth}.`);
+    entries.push({ record, line });
+  }
+  return entries;
+}

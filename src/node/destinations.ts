@@ -1,0 +1,80 @@
+// Where a collector puts records: in files, or with another receiver.
+
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { parseRecord } from '../core/is-record.js';
+import { escapeControls } from '../core/line.js';
+import type { LogRecord } from '../core/record.js';
+import { loadWire } from '../http/load-wire.js';
+import { send } from '../http/send.js';
+import type { TargetSettings } from '../http/target-options.js';
+import type { Wire } from '../http/wire.js';
+import type { Entry } from './batch.js';
+import type { CollectorFileOptions } from './collector-options.js';
+import { Refusal } from './refusal.js';
+import { openRotatingFile } from './rotating-file.js';
+import { jsonLine } from './text-sink.js';
+
+/** How much of the file is read at the start, to know the repeats of what came just before a restart. */
+const TAIL_BYTES = 4 * 2 ** 20;
+
+export interface Destination {
+  /** Calls `stored` for the records that are safe, and throws if not all are. */
+  store(entries: readonly Entry[], stored: (records: readonly LogRecord[]) => void): void | Promise<void>;
+  /** The latest records that it already has. */
+  recent(): LogRecord[];
+  close(): Promise<void>;
+}
+
+function readTail(path: string): string {
+  const { size } = statSync(path);
+  const tail = Buffer.alloc(Math.min(size, TAIL_BYTES));
+  const fd = openSync(path, 'r');
+  try {
+    return tail.toString('utf8', 0, readSync(fd, tail, 0, tail.length, size - tail.length));
+  } finally {
+    closeSync(fd);
+  }
+}
+
+export function fileDestination(options: CollectorFileOptions, onError: (error: unknown) => void): Destination {
+  const file = openRotatingFile(options.path ?? 'logs/hindlog.jsonl', options, { option: 'collector.file', onError });
+  return {
+    store(entries, stored) {
+      // Someone will read the file in a terminal.
+      const lines = entries.map(({ line, record }) => `${escapeControls(line) === line ? line : jsonLine(record)}\n`);
+      let done = 0;
+      file.append(lines, (count) => {
+        if (options.fsync) file.sync();
+        stored(entries.slice(done, (done += count)).map((entry) => entry.record));
+      });
+    },
+    recent: () =>
+      readTail(file.path)
+        .split('\n')
+        .flatMap((line) => parseRecord(line) ?? []),
+    close: () => file.close(),
+  };
+}
+
+export function relayDestination(
+  target: TargetSettings,
+  onRefused: (count: number, reason?: string) => void,
+): Destination {
+  let wire: Wire | undefined;
+  return {
+    async store(entries, stored) {
+      wire ??= await loadWire(target.format, target.service);
+      const records = entries.map((entry) => entry.record).filter((record) => wire!.wants?.(record) !== false);
+      let refused = 0;
+      await send(target, wire, records, (settled, count, reason) => {
+        refused += count;
+        if (count) onRefused(count, reason);
+        // An answer need not say which records were refused, and a repeat of those must not be acknowledged.
+        else stored(settled);
+      });
+      if (refused) throw new Refusal(422, `The backend refused ${refused} of ${records.length} records.`);
+    },
+    recent: () => [],
+    close: () => Promise.resolve(),
+  };
+}

@@ -1,0 +1,67 @@
+import { checkKeys } from '../core/check.js';
+import { RANK } from '../core/level.js';
+import { sinkOptions } from '../core/sink-options.js';
+import type { Sink } from '../core/sink.js';
+import { openRotatingFile, ROTATION_KEYS, type RotationOptions } from './rotating-file.js';
+import { formatOf, reportLoss, TEXT_SINK_KEYS, type TextSinkOptions } from './text-sink.js';
+
+const BATCH_SIZE = 65_536;
+
+export interface FileSinkOptions extends TextSinkOptions, RotationOptions {}
+
+/** The sinks that have lines waiting. They share one listener, since Node warns of more than ten. */
+const unwritten = new Set<() => void>();
+let exiting = false;
+
+function writeAll(): void {
+  exiting = true;
+  for (const write of unwritten) write();
+}
+
+/** Writes a line for each record to a file that rotates. An error is written before the log call returns. */
+export function fileSink(path: string, options: FileSinkOptions = {}): Sink {
+  checkKeys(options, 'fileSink', [...TEXT_SINK_KEYS, ...ROTATION_KEYS]);
+  const format = formatOf(options, 'fileSink');
+  const own = sinkOptions(options, 'fileSink');
+  const onError = (error: unknown): void => reportLoss(sink, 'fileSink', 0, error);
+  const file = openRotatingFile(path, options, { option: 'fileSink', onError });
+  let lines: string[] = [];
+  let size = 0;
+
+  function write(): void {
+    unwritten.delete(write);
+    const batch = lines;
+    let left = batch.length;
+    lines = [];
+    size = 0;
+    try {
+      file.append(batch, (count) => (left -= count));
+    } catch (error) {
+      reportLoss(sink, 'fileSink', left, error);
+    }
+  }
+
+  // Registered now: a listener added while the process exits is not called.
+  if (!process.listeners('exit').includes(writeAll)) process.on('exit', writeAll);
+
+  const sink: Sink = {
+    ...own,
+    write(record) {
+      const line = `${format(record)}\n`;
+      lines.push(line);
+      if ((size += line.length) >= BATCH_SIZE || RANK[record.level] >= RANK.error || exiting) {
+        write();
+        if (record.level === 'fatal') file.sync();
+      } else if (!unwritten.has(write)) {
+        unwritten.add(write);
+        setImmediate(write);
+      }
+    },
+    flush: () => Promise.resolve(write()),
+    close() {
+      write();
+      return file.close();
+    },
+  };
+  return sink;
+}

@@ -1,0 +1,104 @@
+// Uploads to systemd-journal-remote in the Journal Export Format.
+
+import { hostname } from 'node:os';
+import { check, checkKeys } from '../core/check.js';
+import { randomHex } from '../core/id.js';
+import { errorLines, escapeControls, headline } from '../core/line.js';
+import { OWN_REQUEST } from '../core/own-request.js';
+import type { LogRecord } from '../core/record.js';
+import type { Sink } from '../core/sink.js';
+import { checkUrl } from '../http/target-options.js';
+import { isPassing } from '../http/wire.js';
+import { networkSink, type Transport } from './network-sink.js';
+import { SEVERITY } from './severity.js';
+import { formatOf, TEXT_SINK_KEYS, type TextSinkOptions } from './text-sink.js';
+
+const TIMEOUT = 10_000;
+const MAX_NAME = 64;
+const NEWLINE = Buffer.from('\n');
+
+export interface JournaldSinkOptions extends TextSinkOptions {
+  /** Default: 'http://127.0.0.1:19532/upload'. */
+  url?: string | URL;
+  /** The SYSLOG_IDENTIFIER. Default: 'hindlog'. */
+  app?: string;
+}
+
+/** A value with a control character goes after its length, so no text can end a field or begin another. */
+function field([name, value]: [string, unknown]): Buffer[] {
+  if (value === undefined) return [];
+  const text = typeof value === 'string' ? value : JSON.stringify(value);
+  if (escapeControls(text) === text) return [Buffer.from(`${name}=${text}\n`)];
+  const data = Buffer.from(text);
+  const length = Buffer.alloc(8);
+  length.writeBigUInt64LE(BigInt(data.length));
+  return [Buffer.from(`${name}\n`), length, data, NEWLINE];
+}
+
+/** The prefix keeps users' keys away from the journal's own. */
+function fieldName(key: string): string {
+  return `FIELD_${key.replace(/\W/g, '_').toUpperCase()}`.slice(0, MAX_NAME);
+}
+
+function uploadTransport(url: string): Transport {
+  return {
+    async send(entries, lose) {
+      const response = await fetch(url, {
+        method: 'POST',
+        headers: { 'content-type': 'application/vnd.fdo.journal' },
+        body: Buffer.concat(entries),
+        redirect: 'error',
+        signal: AbortSignal.timeout(TIMEOUT),
+        [OWN_REQUEST]: true,
+      } as RequestInit);
+      const answer = await response.text();
+      if (response.ok) return;
+      const error = new Error(`${response.status} ${answer.slice(0, 200).trim()}`);
+      if (isPassing(response.status)) throw error;
+      lose(entries.length, error);
+    },
+  };
+}
+
+export function journaldSink(options: JournaldSinkOptions = {}): Sink {
+  checkKeys(options, 'journaldSink', [...TEXT_SINK_KEYS, 'url', 'app']);
+  const { url = 'http://127.0.0.1:19532/upload', app = 'hindlog' } = options;
+  check(typeof app === 'string' && app, 'journaldSink.app', app, 'a name');
+  const format = formatOf(
+    options,
+    'journaldSink',
+    (record) => escapeControls(headline(record)) + errorLines(record.error),
+  );
+  // Monotonic times are compared within one boot id, and ours count from the start of the process.
+  const constant = { _BOOT_ID: randomHex(32), _HOSTNAME: hostname(), SYSLOG_IDENTIFIER: app, SYSLOG_PID: process.pid };
+
+  function encode(record: LogRecord): Buffer {
+    const { fields, site } = record;
+    const own = {
+      // A journal wants its entries in order, and a released record is older than those before it.
+      __REALTIME_TIMESTAMP: Date.now() * 1000,
+      __MONOTONIC_TIMESTAMP: Math.ceil(performance.now() * 1000),
+      _SOURCE_REALTIME_TIMESTAMP: Math.round(record.time * 1000),
+      ...constant,
+      MESSAGE: format(record),
+      PRIORITY: SEVERITY[record.level],
+      CODE_FILE: site?.file,
+      CODE_LINE: site?.line,
+      CODE_FUNC: site?.function,
+      HINDLOG_LOGGER: record.logger,
+      HINDLOG_TASK: record.task,
+      HINDLOG_ACTION: record.action,
+      HINDLOG_RECORD: record,
+    };
+    return Buffer.concat([
+      ...Object.entries(own).flatMap(field),
+      ...Object.entries(fields).flatMap(([key, value]) => field([fieldName(key), value])),
+      NEWLINE,
+    ]);
+  }
+
+  return networkSink('journaldSink', options, {
+    transport: uploadTransport(checkUrl(url, 'journaldSink.url')),
+    encode,
+  });
+}

@@ -1,0 +1,10 @@
+/** Why the collector did not take a request. The sender reads the message. */
+export class Refusal extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+    readonly headers: Readonly<Record<string, string>> = {},
+  ) {
+    super(message);
+  }
+}

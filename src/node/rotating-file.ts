@@ -1,0 +1,130 @@
+// Appends synchronously, so that what was written is there however the process ends.
+
+import * as fs from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { check, checkCount, checkDuration, checkFlag } from '../core/check.js';
+import { nextBackupPath, tidyBackups } from './backups.js';
+
+export interface RotationOptions {
+  /** Begin a new file rather than pass this size. Default: 64 MiB. */
+  maxBytes?: number;
+  /** Begin a new file in each period of this many milliseconds, counted in UTC. Default: never. */
+  interval?: number;
+  /** How many old files to keep. Default: 10. */
+  backups?: number;
+  /** Compress old files. Default: false. */
+  gzip?: boolean;
+}
+
+export const ROTATION_KEYS = ['maxBytes', 'interval', 'backups', 'gzip'];
+
+export interface RotatingFile {
+  readonly path: string;
+  /** Lines end in a newline. It throws if they cannot all be written, and then leaves no part of a line. */
+  append(lines: readonly string[], written?: (count: number) => void): void;
+  /** Waits for the disk itself. */
+  sync(): void;
+  /** Resolves once old files are compressed and pruned. A later `append` opens the file again. */
+  close(): Promise<void>;
+}
+
+/** Opens the file at once, so that a bad path throws here. */
+export function openRotatingFile(
+  file: string,
+  options: RotationOptions,
+  { option, onError }: { option: string; onError: (error: unknown) => void },
+): RotatingFile {
+  const { maxBytes = 64 * 2 ** 20, interval = Infinity, backups = 10, gzip = false } = options;
+  check(typeof file === 'string' && file, `${option}.path`, file, 'the path of a file');
+  checkCount(maxBytes, `${option}.maxBytes`);
+  checkDuration(interval, `${option}.interval`);
+  check(Number.isInteger(backups) && backups >= 0, `${option}.backups`, backups, 'a whole number');
+  checkFlag(gzip, `${option}.gzip`);
+  const path = resolve(file);
+  const periodOf = (time: number): number => Math.floor(time / interval);
+  let current: { fd: number; ino: number; period: number } | undefined;
+  let tidying = Promise.resolve();
+
+  function release(): void {
+    const fd = current?.fd;
+    current = undefined;
+    if (fd !== undefined) fs.closeSync(fd);
+  }
+
+  /** Looks at the path each time, because logrotate may have moved, deleted or emptied the file. */
+  function open(): fs.Stats {
+    const found = current && fs.statSync(path, { throwIfNoEntry: false });
+    if (found && found.ino === current!.ino) return found;
+    release();
+    fs.mkdirSync(dirname(path), { recursive: true });
+    const fd = fs.openSync(path, 'a+', 0o640);
+    try {
+      const { ino, size, mtimeMs } = fs.fstatSync(fd);
+      const last = Buffer.from('\n');
+      if (size) fs.readSync(fd, last, 0, 1, size - 1);
+      // A line torn by a crash must not spoil the next one.
+      if (last[0] !== 10) fs.writeSync(fd, '\n');
+      current = { fd, ino, period: periodOf(mtimeMs) };
+      return fs.fstatSync(fd);
+    } catch (error) {
+      fs.closeSync(fd);
+      throw error;
+    }
+  }
+
+  function rotate(): void {
+    fs.renameSync(path, nextBackupPath(path));
+    release();
+    tidying = tidying.then(() => tidyBackups(path, backups, gzip)).catch(onError);
+  }
+
+  function write(data: Buffer, size: number): void {
+    const { fd } = current!;
+    let done = 0;
+    try {
+      while (done < data.length) done += fs.writeSync(fd, data, done);
+    } catch (error) {
+      try {
+        if (done) fs.ftruncateSync(fd, size);
+      } catch {
+        // Opening it again ends the torn line.
+        release();
+      }
+      throw error;
+    }
+    current!.period = periodOf(Date.now());
+  }
+
+  open();
+  return {
+    path,
+    append(lines, written) {
+      while (lines.length) {
+        const stats = open();
+        // A device or a pipe is never rotated.
+        const room = stats.isFile() ? maxBytes - stats.size : Infinity;
+        let count = lines.length;
+        let data = Buffer.from(lines.join(''));
+        if (data.length > room) {
+          let bytes = 0;
+          count = lines.findIndex((line) => (bytes += Buffer.byteLength(line)) > room) || (stats.size ? 0 : 1);
+          data = Buffer.from(lines.slice(0, count).join(''));
+        }
+        if (stats.size && (!count || current!.period !== periodOf(Date.now()))) {
+          rotate();
+        } else {
+          write(data, stats.size);
+          written?.(count);
+          lines = lines.slice(count);
+        }
+      }
+    },
+    sync() {
+      if (current && fs.fstatSync(current.fd).isFile()) fs.fdatasyncSync(current.fd);
+    },
+    close() {
+      release();
+      return tidying;
+    },
+  };
+}

@@ -1,0 +1,83 @@
+// RFC 5424 messages: one a datagram over UDP, and each after its length over TCP (RFC 6587).
+
+import { hostname } from 'node:os';
+import { check, checkKeys } from '../core/check.js';
+import { escapeControls } from '../core/line.js';
+import type { LogRecord } from '../core/record.js';
+import type { Sink } from '../core/sink.js';
+import { networkSink } from './network-sink.js';
+import { SEVERITY } from './severity.js';
+import { checkAddress, MAX_DATAGRAM, tcpTransport, udpTransport } from './sockets.js';
+import { formatOf, reportLoss, TEXT_SINK_KEYS, type TextSinkOptions } from './text-sink.js';
+
+const FACILITIES = {
+  ...{ user: 1, mail: 2, daemon: 3, auth: 4, syslog: 5, lpr: 6, news: 7, uucp: 8, cron: 9, authpriv: 10, ftp: 11 },
+  ...{ local0: 16, local1: 17, local2: 18, local3: 19, local4: 20, local5: 21, local6: 22, local7: 23 },
+};
+const BEYOND_ASCII = /[\u007f-\uffff]/g;
+
+export interface SyslogSinkOptions extends TextSinkOptions {
+  /** Default: '127.0.0.1'. */
+  host?: string;
+  /** Default: 514. */
+  port?: number;
+  /** Default: 'udp'. */
+  protocol?: 'udp' | 'tcp';
+  /** Default: 'user'. */
+  facility?: keyof typeof FACILITIES;
+  /** The APP-NAME. Default: 'hindlog'. */
+  app?: string;
+  /** Longer messages are cut. Default: 8,000, which rsyslog takes whole. */
+  maxBytes?: number;
+}
+
+/** Header fields are printable ASCII with no space. */
+function headerField(text: string, max: number): string {
+  return text.slice(0, max).replace(/[^!-~]/g, '_') || '-';
+}
+
+/** ASCII needs no byte order mark, which JSON parsers would trip on. */
+function asciiJson(record: LogRecord): string {
+  return JSON.stringify(record).replace(
+    BEYOND_ASCII,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+function cut(message: Buffer, max: number): Buffer {
+  while ((message[max]! & 0xc0) === 0x80) max--;
+  return Buffer.from(message.subarray(0, max));
+}
+
+export function syslogSink(options: SyslogSinkOptions = {}): Sink {
+  checkKeys(options, 'syslogSink', [...TEXT_SINK_KEYS, 'host', 'port', 'protocol', 'facility', 'app', 'maxBytes']);
+  const { host = '127.0.0.1', port = 514, protocol = 'udp', facility = 'user', app = 'hindlog' } = options;
+  const { maxBytes = 8000 } = options;
+  const address = checkAddress({ host, port }, 'syslogSink');
+  check(protocol === 'udp' || protocol === 'tcp', 'syslogSink.protocol', protocol, "'udp' or 'tcp'");
+  check(Object.hasOwn(FACILITIES, facility), 'syslogSink.facility', facility, Object.keys(FACILITIES).join(', '));
+  const isName = typeof app === 'string' && /^[!-~]{1,48}$/.test(app);
+  check(isName, 'syslogSink.app', app, 'up to 48 ASCII characters with no space');
+  const fits = Number.isInteger(maxBytes) && maxBytes >= 480 && (protocol === 'tcp' || maxBytes <= MAX_DATAGRAM);
+  check(fits, 'syslogSink.maxBytes', maxBytes, `480 or more, and for UDP at most ${MAX_DATAGRAM}`);
+  const format = formatOf(options, 'syslogSink', asciiJson);
+  const origin = `${headerField(hostname(), 255)} ${app} ${process.pid}`;
+
+  function encode(record: LogRecord): Buffer {
+    const priority = FACILITIES[facility] * 8 + SEVERITY[record.level];
+    const time = new Date(record.time).toISOString();
+    const text = escapeControls(format(record));
+    const header = `<${priority}>1 ${/^\d/.test(time) ? time : '-'} ${origin} ${headerField(record.logger, 32)} -`;
+    let message: Buffer = Buffer.from(`${header} ${text.search(BEYOND_ASCII) < 0 ? '' : '\ufeff'}${text}`);
+    if (message.length > maxBytes) {
+      // A receiver may read the rest of a long message as a message of its own.
+      message = cut(message, maxBytes);
+      reportLoss(sink, 'syslogSink', 0, new RangeError(`messages are cut to maxBytes, which is ${maxBytes}`));
+    }
+    return protocol === 'udp' ? message : Buffer.concat([Buffer.from(`${message.length} `), message]);
+  }
+
+  const transport = (protocol === 'udp' ? udpTransport : tcpTransport)(address);
+  const sink = networkSink('syslogSink', options, { transport, encode });
+  return sink;
+}

@@ -1,0 +1,36 @@
+// What the sinks that write text have in common.
+
+import { checkFunction } from '../core/check.js';
+import type { Formatter } from '../core/console-sink.js';
+import { reportFault } from '../core/deliver.js';
+import { escapeControls } from '../core/line.js';
+import { getRealm } from '../core/realm.js';
+import type { Sink, SinkOptions } from '../core/sink.js';
+
+export interface TextSinkOptions extends SinkOptions {
+  /** Default: the record as one line of JSON. */
+  format?: Formatter;
+}
+
+export const TEXT_SINK_KEYS = ['level', 'filters', 'format'];
+
+/** The most that a sink keeps for a reader that is slow or away. */
+export const MAX_WAITING = 8 * 2 ** 20;
+
+export function jsonLine(value: object): string {
+  return escapeControls(JSON.stringify(value));
+}
+
+export function formatOf(options: TextSinkOptions, path: string, fallback: Formatter = jsonLine): Formatter {
+  const { format = fallback } = options;
+  checkFunction(format, `${path}.format`);
+  return format;
+}
+
+/** Counts records in `stats().dropped.sink`, and tells the other sinks the first time. */
+export function reportLoss(sink: Sink, name: string, count: number, error: unknown): void {
+  const realm = getRealm();
+  realm.dropped.sink += count;
+  const outcome = count ? 'dropped records, which stats() counts' : 'is failing';
+  reportFault(realm, sink, `${name} ${outcome}: {error}`, { error });
+}

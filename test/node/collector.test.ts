@@ -1,0 +1,170 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { request as httpRequest } from 'node:http';
+import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { gzipSync } from 'node:zlib';
+import { getLogger, memoryRing } from 'hindlog';
+import { createCollector } from 'hindlog/node';
+import { expect, onTestFinished, test } from 'vitest';
+import { RecentIds } from '../../src/node/recent-ids.ts';
+import { parseLines, serve, shipFor, startReceiver } from '../http/receiver.ts';
+import { capture, range, record } from '../support/capture.ts';
+import { readLogs, seqsIn, tempDir } from './support.ts';
+
+const lines = (seqs, more) => seqs.map((seq) => `${JSON.stringify(record(seq, more))}\n`).join('');
+const nested = (depth) => `${'['.repeat(depth)}${']'.repeat(depth)}`;
+
+async function start({ file, ...options } = {}, dir = tempDir()) {
+  const collector = createCollector(
+    options.relay ? options : { file: { path: join(dir, 'a.jsonl'), ...file }, ...options },
+  );
+  onTestFinished(() => collector.close());
+  const url = await serve(collector);
+  async function post(body, headers, method = 'POST') {
+    const response = await fetch(url, { method, body, headers, duplex: 'half' });
+    return { status: response.status, text: await response.text(), headers: Object.fromEntries(response.headers) };
+  }
+  return { dir, url, collector, post };
+}
+
+test('writes what ship() sends to rotating files, the deepest record that a logger makes included', async () => {
+  const { dir, url } = await start({ token: 's3cret', file: { maxBytes: 20_000, fsync: true } });
+  const ring = memoryRing();
+  const told = capture({ sinks: [ring] });
+  range(0, 300).forEach((n) => getLogger('app').info('é {n}', { n }));
+  const deep = range(0, 60).reduce((error) => new AggregateError([error], 'deep'), new Error('root'));
+  getLogger('app').error(deep);
+  expect(await shipFor(ring, { url, gzip: true, headers: { authorization: 'Bearer s3cret' } }).flush()).toBe(true);
+  expect([readLogs(dir).length > 2, readLogs(dir).flat()]).toEqual([true, told.records]);
+});
+
+test('drops repeats within a request, across requests and across a restart', async () => {
+  const { dir, post, collector } = await start();
+  await post(lines([0, 1, 1]));
+  expect(await post(lines([1, 2]) + lines([1], { source: 'other' }))).toMatchObject({ text: '2 stored, 1 repeats\n' });
+  expect(collector.stats()).toEqual({ stored: 4, repeats: 2, refusals: 0 });
+  await (await start({}, dir)).post(lines([2, 3]));
+  expect(seqsIn(dir)).toEqual([[0, 1, 2, 1, 3]]);
+});
+
+test('remembers the last 100,000 ids, and not all', () => {
+  const ids = new RecentIds();
+  for (let seq = 0; seq < 250_000; seq++) ids.add({ source: 'a', seq });
+  expect([0, 150_000, 249_999].map((seq) => ids.has({ source: 'a', seq }))).toEqual([false, true, true]);
+});
+
+test.each([
+  ['a long body', () => [lines(range(0, 200))], 413, /body is 10000 bytes/],
+  ['a long body of unstated length', () => [new Blob([lines(range(0, 2000))]).stream()], 413, /body is 10000 bytes/],
+  [
+    'much once unpacked',
+    () => [gzipSync(' '.repeat(1e6)), { 'content-encoding': 'gzip' }],
+    413,
+    /unpacked body is 50000/,
+  ],
+  ['broken gzip', () => ['x', { 'content-encoding': 'gzip' }], 400, /not gzip/],
+  ['another encoding', () => ['x', { 'content-encoding': 'br' }], 415, /gzip/],
+  ['deep nesting', () => [lines([0]).replace('{}', `{"a":${nested(4000)}}`)], 400, /Line 1 .* limit of 100/],
+  ['a line that is no record', () => [`${lines([0])}{"a":1}\n`], 400, /Line 2 is not/],
+  ['a foreign origin', () => [lines([0]), { origin: 'https://example.com' }], 403, /origin/],
+  ['a lookalike origin', () => [lines([0]), { origin: 'http://localhost.example.com' }], 403, /origin/],
+  ['a GET', () => [undefined, {}, 'GET'], 405, /only takes logs in/],
+])('refuses %s, writes none of it, and goes on', async (_, request, status, text) => {
+  const { dir, post } = await start({ limits: { bodyBytes: 10_000, unpackedBytes: 50_000 } });
+  expect(await post(...request())).toMatchObject({ status, text: expect.stringMatching(text) });
+  await post(lines([7]));
+  expect(seqsIn(dir)).toEqual([[7]]);
+});
+
+test('answers preflights without the token, and only for its origins', async () => {
+  const origin = 'https://shop.example.com';
+  const { post } = await start({ origins: [origin], token: 's3cret' });
+  const allowed = { 'access-control-allow-origin': origin };
+  expect(await post(undefined, { origin, 'access-control-request-headers': 'authorization' }, 'OPTIONS')).toMatchObject(
+    {
+      status: 204,
+      headers: { ...allowed, 'access-control-allow-headers': 'authorization' },
+    },
+  );
+  for (const authorization of ['', 'Bearer wrong', 's3cret'])
+    expect(await post(lines([0]), { origin, authorization })).toMatchObject({ status: 401, headers: allowed });
+  const authorization = 'Bearer s3cret';
+  expect((await post(lines([0]), { origin: 'http://localhost:3000', authorization })).status).toBe(403);
+  expect((await post(lines([0]), { origin, authorization })).status).toBe(200);
+});
+
+test('limits the rate', async () => {
+  const { post } = await start({ limits: { rate: 2 } });
+  const answers = await Promise.all(range(0, 12).map((seq) => post(lines([seq]))));
+  expect(answers.filter(({ status }) => status === 200).length).toSatisfy((count) => count >= 2 && count < 12);
+  expect(answers.find(({ status }) => status !== 200)).toMatchObject({ status: 429, headers: { 'retry-after': '1' } });
+});
+
+test('writes nothing of a request that is cut off', async () => {
+  const { dir, url, collector } = await start();
+  const request = httpRequest(url, { method: 'POST', headers: { 'content-length': 9999 } }).on('error', () => {});
+  request.write(lines([0]), () => request.destroy());
+  await expect.poll(() => collector.stats().refusals, { timeout: 5000 }).toBe(1);
+  expect(seqsIn(dir)).toEqual([[]]);
+});
+
+test('says so when a body parser came first', async () => {
+  const { collector } = await start();
+  const url = await serve(async (request, response) => collector(request, response, await buffer(request)));
+  expect(await (await fetch(url, { method: 'POST', body: lines([0]) })).text()).toMatch(/before any body parser/);
+});
+
+test("senders' control characters reach the file only as escapes", async () => {
+  const { dir, post } = await start();
+  await post(lines([0], { message: '\u009b2J\u2028' }).replace('{', '{\r\t'));
+  expect(readFileSync(join(dir, 'a.jsonl'), 'utf8')).toMatch(/^[ -~]+\n$/);
+  expect(readLogs(dir)).toMatchObject([[{ message: '\u009b2J\u2028' }]]);
+});
+
+test.runIf(existsSync('/dev/full'))('a full disk gives 503 each time, and one notice', async () => {
+  const told = capture();
+  const { post } = await start({ file: { path: '/dev/full' } });
+  expect([await post(lines([0])), await post(lines([0]))]).toMatchObject([{ status: 503 }, { status: 503 }]);
+  expect(told.messages()).toEqual([expect.stringMatching(/cannot be stored.*ENOSPC/)]);
+});
+
+test("a relay acknowledges what its backend took, under its own credentials and not the sender's", async () => {
+  capture();
+  const replies = [{ status: 429, headers: { 'retry-after': '7' } }, 401, 'drop', 400, 200];
+  const backend = await startReceiver(() => replies.shift());
+  const relay = { url: backend.url, format: 'otlp', headers: { authorization: 'ApiKey engine' } };
+  const { post } = await start({ relay, token: 'page' });
+  const answers = [];
+  while (answers.length < 6) answers.push(await post(lines([0, 1]), { authorization: 'Bearer page' }));
+  expect(answers.map(({ status }) => status)).toEqual([503, 503, 503, 422, 200, 200]);
+  expect(answers[0].headers['retry-after']).toBe('7');
+  expect(backend.requests.map(({ headers }) => headers.authorization)).toEqual(Array(5).fill('ApiKey engine'));
+  expect(JSON.parse(backend.requests[4].text).resourceLogs[0].scopeLogs[0].logRecords).toHaveLength(2);
+});
+
+test('two relays that share nothing store each record once through _bulk', async () => {
+  capture();
+  const index = new Set();
+  let busy = true;
+  const backend = await startReceiver(({ text }) => {
+    const ids = parseLines(text).flatMap((line) => line.create?._id ?? []);
+    const statusOf = (id) => (index.has(id) ? 409 : busy && id.endsWith('1') ? 429 : index.add(id) && 201);
+    return { body: { errors: true, items: ids.map((id) => ({ create: { status: statusOf(id) } })) } };
+  });
+  const relay = { url: backend.url, format: 'elasticsearch' };
+  expect((await (await start({ relay })).post(lines([0, 1, 2]))).status).toBe(503);
+  busy = false;
+  expect((await (await start({ relay })).post(lines([0, 1, 2]))).status).toBe(200);
+  expect([...index]).toEqual(['test-1:0', 'test-1:2', 'test-1:1']);
+});
+
+test.each([
+  [{ origins: ['*'] }],
+  [{ token: '' }],
+  [{ limits: { rate: 0 } }],
+  [{ relay: { url: 'nowhere' } }],
+  [{ file: {}, relay: { url: 'http://127.0.0.1:1/' } }],
+  [{ port: 1 }],
+])('refuses %j', (options) => {
+  expect(() => createCollector(options)).toThrow(new RegExp(`hindlog: .*${Object.keys(options)[0]}.* Use `));
+});

@@ -1,0 +1,65 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { expect, onTestFinished, test } from 'vitest';
+import { parseLines } from '../http/receiver.ts';
+
+export function tempDir() {
+  const dir = mkdtempSync(join(tmpdir(), 'hindlog-'));
+  onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
+  return dir;
+}
+
+/** The records in each file of a folder, in the order of their names. */
+export function readLogs(dir) {
+  return readdirSync(dir)
+    .sort()
+    .map((name) => {
+      const data = readFileSync(join(dir, name));
+      return parseLines(`${name.endsWith('.gz') ? gunzipSync(data) : data}`);
+    });
+}
+
+export const seqsIn = (dir) => readLogs(dir).map((records) => records.map((record) => record.seq));
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** Runs a program until the test ends. */
+export function startProgram(program, args, options) {
+  const child = spawn(program, args, { stdio: 'ignore', ...options });
+  const ended = once(child, 'close');
+  onTestFinished(() => (child.kill('SIGKILL'), ended));
+  return Object.assign(child, { ended });
+}
+
+export function untilListening(port) {
+  const accepts = () =>
+    new Promise((resolve) => {
+      const socket = connect(port, '127.0.0.1', () => resolve(!!socket.end())).on('error', () => resolve(false));
+    });
+  return expect.poll(accepts, { timeout: 15_000 }).toBe(true);
+}
+
+/** A `test` that is given the daemon's path. Without the daemon it is left out, which in CI is a failure. */
+export function testWith(daemon, debianPackage) {
+  const folders = [...process.env.PATH.split(delimiter), '/usr/sbin', '/usr/lib/systemd', '/lib/systemd'];
+  const path = folders.map((folder) => join(folder, daemon)).find(existsSync);
+  return (title, run) =>
+    test(title, ({ skip }) => {
+      if (path) return run(path);
+      const why = `${daemon} is missing (on Debian: apt-get install ${debianPackage})`;
+      if (process.env.CI === 'true') throw new Error(why);
+      process.stderr.write(`Left out "${title}": ${why}.\n`);
+      skip();
+    });
+}
