@@ -50,7 +50,7 @@ export interface Shipper {
 
 /** Delivers the ring's records to a server: at least once, in order, from one tab at a time. */
 export function ship(ring: Ring, options: ShipOptions): Shipper {
-  check(ring?.cursor, "ship's ring", ring, 'a ringBuffer() or a memoryRing()');
+  check(typeof ring?.cursor === 'function', "ship's ring", ring, 'a ringBuffer() or a memoryRing()');
   const settings = parseShipOptions(options);
   const { target, batchBytes, interval, maxBackoff } = settings;
   const realm = getRealm();

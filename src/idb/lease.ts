@@ -76,13 +76,15 @@ export function createLease(database: Database, name: string): Lease {
     async claim() {
       if (stopRenewing) return true;
       const next = (row = { ...row, ...unsaved, turn: row.turn + 1, owner, time: Date.now(), ms: LEASE });
+      let adding: IDBRequest | undefined;
       const won = await latest((store) => {
-        store.add(next, [name, next.turn]);
+        adding = store.add(next, [name, next.turn]);
         store.delete(IDBKeyRange.bound([name], [name, next.turn - 1]));
       }).then(
         (found) => found?.owner === owner,
         // Where no row can be written, sending a record twice is better than not at all.
-        (error: Error | null) => error?.name !== 'ConstraintError',
+        // WebKit names the error only on the request.
+        () => adding?.readyState !== 'done' || adding.error?.name !== 'ConstraintError',
       );
       hold(won);
       return won;

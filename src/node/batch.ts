@@ -1,15 +1,18 @@
 // Turns a request's body into records, within the limits.
 
+import { isAscii } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import { gunzipSync } from 'node:zlib';
 import { parseRecord } from '../core/is-record.js';
+import { escapeControls } from '../core/line.js';
 import type { LogRecord } from '../core/record.js';
 import type { Limits } from './collector-options.js';
 import { Refusal } from './refusal.js';
+import { jsonLine } from './text-sink.js';
 
 export interface Entry {
   readonly record: LogRecord;
-  /** As it came. */
+  /** With no control characters, since someone will read it in a terminal. */
   readonly line: string;
 }
 
@@ -52,13 +55,17 @@ export function unpack(body: Buffer, encoding = 'identity', { unpackedBytes }: L
 
 function isDeeper(value: object, depth: number): boolean {
   if (!depth) return true;
-  return Object.values(value).some(
-    (child) => typeof child === 'object' && child && isDeeper(child as object, depth - 1),
-  );
+  for (const key in value) {
+    const child = (value as Record<string, unknown>)[key];
+    if (typeof child === 'object' && child && isDeeper(child, depth - 1)) return true;
+  }
+  return false;
 }
 
 export function parseBatch(body: Buffer, { depth }: Limits): Entry[] {
   const entries: Entry[] = [];
+  // Of ASCII's control characters, valid JSON on one line can hold only tab, return and delete.
+  const plain = isAscii(body) && ![9, 13, 127].some((byte) => body.includes(byte));
   let number = 0;
   for (const line of body.toString().split('\n')) {
     number++;
@@ -66,7 +73,7 @@ export function parseBatch(body: Buffer, { depth }: Limits): Entry[] {
     const record = parseRecord(line);
     if (!record) throw new Refusal(400, `Line ${number} is not a hindlog record. Send JSON Lines: format 'ndjson'.`);
     if (isDeeper(record, depth)) throw new Refusal(400, `Line ${number} is nested deeper than the limit of ${depth}.`);
-    entries.push({ record, line });
+    entries.push({ record, line: plain || escapeControls(line) === line ? line : jsonLine(record) });
   }
   return entries;
 }

@@ -2,7 +2,6 @@
 
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { parseRecord } from '../core/is-record.js';
-import { escapeControls } from '../core/line.js';
 import type { LogRecord } from '../core/record.js';
 import { loadWire } from '../http/load-wire.js';
 import { send } from '../http/send.js';
@@ -12,7 +11,6 @@ import type { Entry } from './batch.js';
 import type { CollectorFileOptions } from './collector-options.js';
 import { Refusal } from './refusal.js';
 import { openRotatingFile } from './rotating-file.js';
-import { jsonLine } from './text-sink.js';
 
 /** How much of the file is read at the start, to know the repeats of what came just before a restart. */
 const TAIL_BYTES = 4 * 2 ** 20;
@@ -40,8 +38,7 @@ export function fileDestination(options: CollectorFileOptions, onError: (error: 
   const file = openRotatingFile(options.path ?? 'logs/hindlog.jsonl', options, { option: 'collector.file', onError });
   return {
     store(entries, stored) {
-      // Someone will read the file in a terminal.
-      const lines = entries.map(({ line, record }) => `${escapeControls(line) === line ? line : jsonLine(record)}\n`);
+      const lines = entries.map(({ line }) => `${line}\n`);
       let done = 0;
       file.append(lines, (count) => {
         if (options.fsync) file.sync();

@@ -2,13 +2,15 @@
 
 import { hostname } from 'node:os';
 import { check, checkKeys } from '../core/check.js';
+import { reportFault } from '../core/deliver.js';
 import { escapeControls } from '../core/line.js';
+import { getRealm } from '../core/realm.js';
 import type { LogRecord } from '../core/record.js';
 import type { Sink } from '../core/sink.js';
 import { networkSink } from './network-sink.js';
 import { SEVERITY } from './severity.js';
 import { checkAddress, MAX_DATAGRAM, tcpTransport, udpTransport } from './sockets.js';
-import { formatOf, reportLoss, TEXT_SINK_KEYS, type TextSinkOptions } from './text-sink.js';
+import { formatOf, TEXT_SINK_KEYS, type TextSinkOptions } from './text-sink.js';
 
 const FACILITIES = {
   ...{ user: 1, mail: 2, daemon: 3, auth: 4, syslog: 5, lpr: 6, news: 7, uucp: 8, cron: 9, authpriv: 10, ftp: 11 },
@@ -72,7 +74,7 @@ export function syslogSink(options: SyslogSinkOptions = {}): Sink {
     if (message.length > maxBytes) {
       // A receiver may read the rest of a long message as a message of its own.
       message = cut(message, maxBytes);
-      reportLoss(sink, 'syslogSink', 0, new RangeError(`messages are cut to maxBytes, which is ${maxBytes}`));
+      reportFault(getRealm(), sink, 'syslogSink cuts messages that are longer than its maxBytes');
     }
     return protocol === 'udp' ? message : Buffer.concat([Buffer.from(`${message.length} `), message]);
   }

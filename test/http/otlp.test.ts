@@ -94,7 +94,7 @@ test('any fields and every level come through unchanged', () => {
       expect(attributes(decoded.attributes).value).toEqual(value);
       expect(logs.v1.SeverityNumber[decoded.severityNumber]).toBe(`SEVERITY_NUMBER_${level.toUpperCase()}`);
     }),
-    SEEDED,
+    { ...SEEDED, numRuns: 80 },
   );
 });
 

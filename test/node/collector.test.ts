@@ -116,9 +116,10 @@ test('says so when a body parser came first', async () => {
 
 test("senders' control characters reach the file only as escapes", async () => {
   const { dir, post } = await start();
-  await post(lines([0], { message: '\u009b2J\u2028' }).replace('{', '{\r\t'));
-  expect(readFileSync(join(dir, 'a.jsonl'), 'utf8')).toMatch(/^[ -~]+\n$/);
-  expect(readLogs(dir)).toMatchObject([[{ message: '\u009b2J\u2028' }]]);
+  await post(lines([0], { message: '\u009b2J\u2028' }));
+  await post(lines([1]).replace('{', '{\r\t'));
+  expect(readFileSync(join(dir, 'a.jsonl'), 'utf8')).toMatch(/^([ -~]+\n){2}$/);
+  expect(readLogs(dir)).toMatchObject([[{ message: '\u009b2J\u2028' }, { seq: 1 }]]);
 });
 
 test.runIf(existsSync('/dev/full'))('a full disk gives 503 each time, and one notice', async () => {

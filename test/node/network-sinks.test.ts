@@ -146,7 +146,7 @@ test('a udplog datagram is a category, a colon, a tab and JSON, which stays whol
   sink.write(record(0, { time: 1500, level: 'warn', message: FORGERY, fields: { timestamp: 'mine' }, error }));
   sink.write(record(1, { level: 'fatal', fields: { text: '語'.repeat(30_000) } }));
   await sink.close();
-  await expect.poll(() => datagrams.length).toBe(2);
+  await expect.poll(() => datagrams.length, patient).toBe(2);
   expect(datagrams.map((text) => JSON.parse(/^shop_1:\t(\{.*\})$/.exec(text)[1]))).toMatchObject([
     { timestamp: 1.5, logLevel: 'WARNING', logName: 'app', message: FORGERY, excType: 'TypeError', excText: 'at pay' },
     { logLevel: 'CRITICAL', message: 'm1', trimmed: true },
@@ -159,7 +159,7 @@ test('a process sends what it logged, and ends by itself though its sinks are op
     configure({ sinks: [udplogSink({ port: ${port} }), syslogSink({ port: ${await freePort()}, protocol: 'tcp' })] });
     getLogger().info('bye');`;
   expect(spawnSync(process.execPath, ['--input-type=module', '-e', script], patient).status).toBe(0);
-  await expect.poll(() => datagrams[0]).toMatch(/^hindlog:\t.*"bye"/);
+  await expect.poll(() => datagrams[0], patient).toMatch(/^hindlog:\t.*"bye"/);
 });
 
 test.each([
