@@ -1,6 +1,8 @@
 import { createServer } from 'node:http';
+import { relative } from 'node:path';
 import sirv from 'sirv';
 import { buildDemo } from './build.mjs';
+import { LOG_FILE, withCollector } from './collector.mjs';
 
 const port = Number(process.env.PORT ?? 4173);
 if (!Number.isInteger(port) || port < 0 || port > 65_535) {
@@ -10,11 +12,15 @@ if (!Number.isInteger(port) || port < 0 || port > 65_535) {
 
 const setHeaders = (response) =>
   response.setHeader('content-security-policy', "default-src 'self'; img-src 'self' data:");
-const server = createServer(sirv(await buildDemo(), { dev: true, setHeaders }));
+const server = createServer(withCollector(sirv(await buildDemo(), { dev: true, setHeaders })));
 server.on('error', (error) => {
   console.error(
     error.code === 'EADDRINUSE' ? `Port ${port} is taken. Choose another with PORT=4174 npm start.` : error,
   );
   process.exit(1);
 });
-server.listen(port, '127.0.0.1', () => console.log(`The demo is at http://127.0.0.1:${server.address().port}/`));
+server.listen(port, '127.0.0.1', () =>
+  console.log(
+    `The demo is at http://127.0.0.1:${server.address().port}/\nIts collector writes to ${relative('.', LOG_FILE)}`,
+  ),
+);
