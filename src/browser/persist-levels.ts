@@ -4,7 +4,7 @@ import { getRealm } from '../core/realm.js';
 import { setLevels } from '../core/run-time.js';
 import type { Watcher } from '../core/state.js';
 import { report } from '../core/submit.js';
-import { withStorage } from './local-storage.js';
+import { withStorage } from '../idb/local-storage.js';
 import { single } from './single.js';
 
 const KEY = 'hindlog:levels';

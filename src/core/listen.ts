@@ -22,7 +22,7 @@ export function together(...undos: (() => void)[]): () => void {
 }
 
 /** Calls `leaving` at each moment that may be the page's last, and returns the undo. */
-export function listenForPageEnd(leaving: (event: { type: string }) => void): () => void {
+export function listenForPageEnd(leaving: () => void): () => void {
   // WebKit abandons a transaction begun in `pagehide`, but finishes one from `beforeunload`.
   const types = 'document' in globalThis ? ['visibilitychange', 'pagehide', 'beforeunload'] : [];
   return together(...types.map((type) => listen(globalThis, type, leaving, true)));

@@ -25,8 +25,13 @@ export function storeIn(transaction: IDBTransaction, name: StoreName): UseStore 
 /** Unlike idb-keyval's promise, this waits for the abort, whose error is the one that names a full disk. */
 export function outcomeOf(transaction: IDBTransaction): Promise<void> {
   return new Promise((resolve, reject) => {
+    // After `commit()`, WebKit names the error only on the request.
+    let first: unknown;
+    transaction.addEventListener('error', ({ target }) => (first ??= (target as IDBRequest).error));
     transaction.addEventListener('complete', () => resolve());
-    transaction.addEventListener('abort', () => reject(transaction.error ?? new Error('the transaction was aborted')));
+    transaction.addEventListener('abort', () =>
+      reject(transaction.error ?? first ?? new Error('the transaction was aborted')),
+    );
   });
 }
 

@@ -1,11 +1,19 @@
-import { listen, together } from '../core/listen.js';
+import { listen, listenForPageEnd, together } from '../core/listen.js';
 
-/** Calls `leaving` at each moment that may be the page's last, and returns the undo. Does nothing in a worker. */
-export function watchPageEnd(leaving: () => void): () => void {
-  if (typeof document === 'undefined') return () => {};
-  // WebKit abandons a transaction begun in `pagehide`, but finishes one from `beforeunload`.
-  const types = ['visibilitychange', 'pagehide', 'beforeunload'];
-  return together(...types.map((type) => listen(globalThis, type, leaving, true)));
+export interface PageEvents {
+  /** This may be the page's last moment. */
+  readonly leaving: () => void;
+  /** The page was unloaded or cached, or it is back from the cache. */
+  readonly gone: (isGone: boolean) => void;
+}
+
+/** Returns the undo. */
+export function watchPage({ leaving, gone }: PageEvents): () => void {
+  return together(
+    listen(globalThis, 'pagehide', () => gone(true), true),
+    listen(globalThis, 'pageshow', ({ persisted }: PageTransitionEvent) => persisted && gone(false), true),
+    listenForPageEnd(leaving),
+  );
 }
 
 export function isPageHidden(): boolean {

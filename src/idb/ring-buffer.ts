@@ -12,8 +12,9 @@ import { utf8Length } from '../core/utf8.js';
 import { createCursor } from './cursor.js';
 import { createDatabase, type Database } from './database.js';
 import { parseRingOptions, type RingBufferOptions, type RingSettings } from './options.js';
-import { isPageHidden, watchPageEnd } from './page-end.js';
+import { isPageHidden, watchPage } from './page-end.js';
 import { createReader } from './reader.js';
+import { MAX_STASH, stash, takeStashed } from './stash.js';
 import { createUpkeep } from './upkeep.js';
 import { Writer } from './writer.js';
 
@@ -54,6 +55,7 @@ export function createRing({ name, bounds, sink }: RingSettings): RingParts {
   const watchers = new Set<RingWatcher>();
   let stopWatching: (() => void) | undefined;
   let commitQueued = false;
+  let pageGone = false;
 
   function notice(message: string, fields: NoticeFields): void {
     const record = ownRecord(realm, 'ring', message, { ring: name, ...fields });
@@ -90,13 +92,27 @@ export function createRing({ name, bounds, sink }: RingSettings): RingParts {
     if (budget?.()) writer.commit(true);
   }
 
+  function leaving(): void {
+    writer.commit(true);
+    if (!pageGone || database.current || writer.offline) return;
+    const { lines, dropped } = writer.withdraw(MAX_STASH);
+    const message = '{dropped} records were dropped, lowest levels first: the page ended before its ring had opened';
+    if (dropped) lines.push(JSON.stringify(ownRecord(realm, 'ring', message, { ring: name, dropped })));
+    if (lines.length) stash(name, lines);
+  }
+
+  function gone(isGone: boolean): void {
+    pageGone = isGone;
+    if (!isGone && typeof document !== 'undefined') for (const record of takeStashed(name)) ring.write(record);
+  }
+
   /** A hidden page's timers are slowed, and it can be discarded without another event. */
   function commitIfHidden(): void {
     if (commitQueued) return;
     commitQueued = true;
     queueMicrotask(() => {
       commitQueued = false;
-      if (isPageHidden() && budgets.other()) writer.commit(true);
+      if ((pageGone || isPageHidden()) && budgets.other()) leaving();
     });
   }
 
@@ -146,7 +162,7 @@ export function createRing({ name, bounds, sink }: RingSettings): RingParts {
   const ring: RingBuffer = {
     ...sink,
     write(record) {
-      stopWatching ??= watchPageEnd(() => writer.commit(true));
+      stopWatching ??= watchPage({ leaving, gone });
       const text = JSON.stringify(record);
       const size = utf8Length(text) + 1;
       if (size > bounds.maxBytes) {
@@ -203,6 +219,7 @@ export function createRing({ name, bounds, sink }: RingSettings): RingParts {
   };
 
   writer.open();
+  gone(false);
   return { name, ring, database, writer, commitFor };
 }
 

@@ -12,6 +12,8 @@ const BATCH_DELAY = 50;
 const BATCH_BYTES = 240_000;
 /** The most that is handed over and unanswered. A transaction counts for at least FLIGHT_COST of it. */
 const MAX_IN_FLIGHT = 4_000_000;
+/** A commit point has more room, because a flood may be the very thing that is about to freeze the page. */
+const MAX_URGENT = 32_000_000;
 const FLIGHT_COST = 4000;
 /** A burst is never dropped for less than this, however small the ring. */
 const MIN_BACKLOG = { maxRecords: 50_000, maxBytes: 10 * 2 ** 20 };
@@ -109,12 +111,17 @@ export class Writer {
   /** Hands over all that is pending before it returns, if the database is open and keeping up. */
   commit(urgent = false): void {
     if (!this.#backlog.lines.length && !this.rider?.waiting) return;
-    if (this.#busy || this.#inFlight > MAX_IN_FLIGHT || this.#flights.some((flight) => flight.failed)) return;
+    if (
+      this.#busy ||
+      this.#inFlight > (urgent ? MAX_URGENT : MAX_IN_FLIGHT) ||
+      this.#flights.some((flight) => flight.failed)
+    )
+      return;
     if (this.offline && performance.now() < this.#retryAt) return;
     const db = this.database.current;
     if (!db) return this.open();
     if (urgent) this.upkeep.interrupt();
-    if (this.#unreported) return this.#reportDrops();
+    if (this.#unreported) return this.#reportDrops(urgent);
     this.#cancelTimer?.();
     this.#cancelTimer = undefined;
 
@@ -157,6 +164,12 @@ export class Writer {
       this.#goOffline(error);
       return false;
     }
+  }
+
+  /** Gives up what has not been handed over, cut to `maxSize`. */
+  withdraw(maxSize: number): { lines: string[]; dropped: number } {
+    const dropped = this.#backlog.shed(Infinity, maxSize).length;
+    return { lines: this.#backlog.take().map((line) => line.text), dropped };
   }
 
   /** Forgets what has not been handed over, and keeps later lines back until `clearing` is done. */
@@ -254,12 +267,12 @@ export class Writer {
     this.#unreported += length;
   }
 
-  #reportDrops(): void {
+  #reportDrops(urgent = false): void {
     this.#shed();
     const count = this.#unreported;
     this.#unreported = 0;
     this.events.dropped(count);
-    this.commit();
+    this.commit(urgent);
   }
 
   #nextProgress(): Promise<void> {

@@ -323,6 +323,22 @@ inBrowsers('the ring', (web) => {
     expect(result.warnings.slice(-270)).toEqual(range(30, 300));
   });
 
+  test('an error is handed over at once, even in the middle of a flood', async () => {
+    const tab = await openRing(web);
+    const handed = await tab.evaluate(async () => {
+      await kit.all(ring);
+      for (let n = 0; n < 40_000; n++) log.info('m', { n });
+      const { put } = IDBObjectStore.prototype;
+      let last;
+      IDBObjectStore.prototype.put = function (value, key) {
+        return put.call(this, (last = value), key);
+      };
+      log.error('last words');
+      return last?.split('\n').at(-1);
+    });
+    expect(JSON.parse(handed).message).toBe('last words');
+  });
+
   test('writes within 100 ms unasked, and at once for an error, an action or a flush, under a budget', async () => {
     const tab = await openRing(web);
     const result = await tab.evaluate(async () => {

@@ -245,6 +245,23 @@ inBrowsers('start()', (web) => {
     expect(open.slice(-2)).toEqual(['in the worker,plain', 'plain,wide']);
   });
 
+  test('a page that redirects as it starts, before its database opens, loses and doubles nothing', async () => {
+    const tab = await web.open(
+      web.server.page(() => {
+        const n = Number(location.search.slice(1));
+        // Every other page never hears from its database.
+        if (n % 2) IDBFactory.prototype.open = () => ({});
+        window.ring = kit.start({ console: false, breadcrumbs: false }).ring;
+        kit.getLogger().error(`boot ${n}`);
+        if (n < 10) location.replace(`?${n + 1}`);
+        else window.arrived = true;
+      }),
+    );
+    await expect.poll(() => tab.evaluate(() => window.arrived).catch(() => false)).toBe(true);
+    const messages = await tab.evaluate(async () => (await kit.flush(), kit.messages(ring)));
+    expect(messages).toEqual(Array.from({ length: 11 }, (_, n) => `boot ${n}`));
+  });
+
   test('what was logged just before a reload is stored', async () => {
     const tab = await web.open();
     await tab.evaluate(async () => {

@@ -1,4 +1,4 @@
-import definitions from '@opentelemetry/otlp-proto-exporter-base/build/src/generated/root.js';
+import definitions from '@opentelemetry/otlp-transformer/build/src/generated/root.js';
 import fc from 'fast-check';
 import { getLogger, memoryRing } from 'hindlog';
 import { expect, test } from 'vitest';

@@ -2,6 +2,7 @@
 
 export * from 'hindlog';
 export * from 'hindlog/browser';
+export * from 'hindlog/http';
 export * from 'hindlog/idb';
 export * from 'hindlog/worker';
 export * as Comlink from 'comlink';
