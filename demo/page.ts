@@ -1,7 +1,7 @@
 import { getLogger } from 'hindlog';
 import { start } from 'hindlog/browser';
+import { defineInspector } from 'hindlog/inspector';
 import { receiveLogs, wrap } from 'hindlog/worker';
-import { showLog } from './log-list.js';
 import type { Look } from './looks.js';
 import { samplePhoto } from './sample.js';
 import type { Lab } from './worker.js';
@@ -70,5 +70,6 @@ form.onsubmit = (event) => {
   void develop();
 };
 
-showLog(ring);
+document.querySelector('hindlog-inspector')!.ring = ring;
+defineInspector();
 show(await createImageBitmap(await sample));

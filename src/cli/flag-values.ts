@@ -1,0 +1,36 @@
+// The values of flags, each refused with the flag's name and the mend.
+
+import { UsageError } from './command.js';
+
+const ISO_TIME =
+  /^(\d{4})(?:-?(\d\d)(?:-?(\d\d)(?:[T ](\d\d)(?::?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)?)?(?:Z|([+-])(\d\d)(?::?(\d\d))?)?)?)?)?$/i;
+const UNITS: Readonly<Record<string, number>> = { ms: 1, s: 1000, min: 60_000 };
+
+function refuse(flag: string, value: string, mend: string): never {
+  throw new UsageError(`${flag} cannot be ${JSON.stringify(value)}. Use ${mend}.`);
+}
+
+export function oneOf<Choice extends string>(flag: string, value: string, choices: readonly Choice[]): Choice {
+  return choices.find((choice) => choice === value) ?? refuse(flag, value, choices.join(', '));
+}
+
+export function wholeNumber(flag: string, value: string, max = Infinity): number {
+  if (/^\d+$/.test(value) && Number(value) <= max) return Number(value);
+  return refuse(flag, value, max === Infinity ? 'a whole number' : `a number from 0 to ${max}`);
+}
+
+export function milliseconds(flag: string, value: string): number {
+  const [, amount, unit = 'ms'] = /^(\d*\.?\d+) ?(ms|s|min)?$/.exec(value) ?? [];
+  return amount ? Number(amount) * UNITS[unit]! : refuse(flag, value, 'a duration such as 250ms, 1.5s or 2min');
+}
+
+/** Without a zone it is UTC, as in eliot-tree. `Date.parse` would take it as local, and guess at other forms. */
+export function isoTime(flag: string, value: string): number {
+  const [, year, month = '01', day = '01', hour = '00', minute = '00', second = '00', fraction = '0', sign, ...zone] =
+    ISO_TIME.exec(value) ?? [];
+  const text = `${year}-${month}-${day}T${hour}:${minute}:${second}.000Z`;
+  const date = new Date(text);
+  if (date.toJSON() !== text) refuse(flag, value, 'an ISO 8601 time such as 2026-12-20 or 2026-12-20T10:00:00Z');
+  const offset = (Number(zone[0] ?? 0) * 60 + Number(zone[1] ?? 0)) * (sign === '-' ? -60_000 : 60_000);
+  return date.getTime() - offset + Number(`${fraction.padEnd(3, '0').slice(0, 3)}.${fraction.slice(3)}`);
+}

@@ -1,0 +1,38 @@
+#!/usr/bin/env node
+import { escapeControls } from '../core/line.js';
+import { type Command, UsageError } from './command.js';
+
+// Each is loaded only when it is run.
+const COMMANDS = new Map<string, () => Promise<{ run: Command }>>([
+  ['tree', () => import('./tree.js')],
+  ['view', () => import('./view.js')],
+]);
+
+const USAGE = `Usage: hindlog COMMAND [OPTIONS]
+
+  tree [FILE...]   print logs, hindlog's or Eliot's, as trees of actions
+  view FILE...     open log files in the inspector
+  collect          receive logs from browsers
+
+hindlog COMMAND --help tells more.`;
+
+async function main([name = '', ...args]: string[]): Promise<number> {
+  const load = COMMANDS.get(name);
+  if (!load) {
+    const asked = ['--help', '-h', 'help'].includes(name);
+    if (name && !asked) console.error('%s', `hindlog: there is no command "${escapeControls(name)}".\n`);
+    console[asked ? 'log' : 'error'](USAGE);
+    return asked ? 0 : 2;
+  }
+  try {
+    return await (await load()).run(args);
+  } catch (error) {
+    const isUsage =
+      error instanceof UsageError || String((error as { code?: unknown }).code).startsWith('ERR_PARSE_ARGS');
+    if (!isUsage) throw error;
+    console.error('%s', `hindlog ${name}: ${escapeControls((error as Error).message)}`);
+    return 2;
+  }
+}
+
+process.exitCode = await main(process.argv.slice(2));

@@ -1,0 +1,64 @@
+import { once } from 'node:events';
+import type { AddressInfo } from 'node:net';
+import { parseArgs } from 'node:util';
+import { LogFileError } from '../tree/limits.js';
+import { readLog } from '../tree/read.js';
+import { type Command, UsageError } from './command.js';
+import { bytesOf, listSourceMaps, statLog, warn } from './files.js';
+import { wholeNumber } from './flag-values.js';
+import { createViewServer } from './view-server.js';
+
+const HELP = `Usage: hindlog view [OPTIONS] FILE...
+
+Serves the inspector with these logs, hindlog's or Eliot's, to this machine only. Reload the page to read them again.
+
+      --port PORT         the port on 127.0.0.1 (default: any that is free)
+      --source-maps PATH  map stacks through a .map file, or those in a folder; can be repeated`;
+
+/** Reads as far as the first entry. The page reports on the rest. */
+async function checkIsLog(path: string): Promise<void> {
+  if (!statLog(path).isFile()) throw new UsageError(`${path} is not a regular file. Save the log to one first.`);
+  const batches = readLog(bytesOf(path), { name: path, onProblem: () => {} });
+  await batches.next();
+  await batches.return(undefined);
+}
+
+export const run: Command = async (args) => {
+  const { values: flags, positionals: paths } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: {
+      port: { type: 'string' },
+      'source-maps': { type: 'string', multiple: true },
+      help: { type: 'boolean', short: 'h' },
+    },
+  });
+  if (flags.help) {
+    console.log(HELP);
+    return 0;
+  }
+  if (!paths.length) throw new UsageError('name at least one log file, as in: hindlog view app.jsonl');
+  const port = wholeNumber('--port', flags.port ?? '0', 65_535);
+  const maps = listSourceMaps(flags['source-maps'] ?? []);
+  try {
+    for (const path of paths) await checkIsLog(path);
+  } catch (error) {
+    if (!(error instanceof LogFileError)) throw error;
+    warn('view', error.message);
+    return 1;
+  }
+
+  const server = createViewServer([...paths, ...maps]).listen(port, '127.0.0.1');
+  await once(server, 'listening').catch(({ code, message }: NodeJS.ErrnoException) => {
+    throw new UsageError(
+      code === 'EADDRINUSE' ? `port ${port} is taken. Choose another, or leave --port out.` : message,
+    );
+  });
+  console.log(
+    `The inspector is at http://127.0.0.1:${(server.address() as AddressInfo).port}/ until you press Ctrl+C.`,
+  );
+  await new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
+  server.close();
+  server.closeAllConnections();
+  return 0;
+};

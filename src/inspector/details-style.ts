@@ -1,0 +1,37 @@
+/** The pane beside the rows, which goes under them where there is no room. */
+export const DETAILS_STYLE = `
+.details { display: flex; flex: 0 0 clamp(360px, 43%, 680px); flex-direction: column; min-width: 0; min-height: 0; border-left: 1px solid var(--rule); }
+.title { display: flex; align-items: start; padding: 3px 4px 3px 12px; border-bottom: 1px solid var(--rule); background: var(--chrome); }
+.title h2 { flex: 1; padding: 4px 0; font-size: 13px; font-weight: 600; overflow-wrap: anywhere; }
+.badge { background: var(--chosen); color: var(--accent); font-weight: 600; text-transform: uppercase; vertical-align: 1px; }
+.badge.warn { background: var(--warn); color: var(--ground); }
+.badge.error, .badge.fatal { background: var(--bad); color: var(--ground); }
+.content { flex: 1; overflow: auto; overflow-wrap: anywhere; }
+.content section, .whole { padding: 10px 12px; border-bottom: 1px solid var(--faint); }
+h3 { margin-bottom: 6px; color: var(--soft); font-size: 10.5px; font-weight: 600; letter-spacing: 0.05em; text-transform: uppercase; }
+.chain, .steps, .outline, .values, dd { font: var(--mono); }
+.chain > li { padding: 6px 10px; border-left: 3px solid var(--bad); border-radius: 0 5px 5px 0; background: var(--bad-ground); }
+.chain > li + li { margin-top: 5px; }
+.chain .thrown { font-weight: 600; white-space: pre-wrap; }
+.frames { margin-top: 3px; color: var(--soft); font-size: 11px; }
+.steps li { padding: 2px 0; }
+.timed li { display: grid; grid-template-columns: 66px minmax(0, 1fr); gap: 8px; }
+.when { color: var(--soft); font-size: 11px; line-height: 18px; text-align: right; white-space: nowrap; }
+.outline li { display: flex; gap: 8px; padding: 2px 4px; border-radius: 4px; white-space: nowrap; }
+.outline li > :first-child { flex: 1; overflow: hidden; text-overflow: ellipsis; }
+.outline [aria-current] { background: var(--chosen); }
+.task .lanes { margin: 8px 0; }
+.values > div { padding-left: 13px; white-space: pre-wrap; }
+.values .values { padding-left: 14px; }
+.values summary { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+.key { color: var(--held); }
+dl { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 2px 14px; margin-bottom: 6px; }
+dt { color: var(--soft); }
+.facts summary, .led summary { padding: 4px 0; }
+
+@container (max-width: 760px) {
+  .main { flex-direction: column; }
+  .details { flex: 0 0 66%; border-top: 1px solid var(--rule); border-left: 0; }
+  .main:has(.details:not([hidden])) .timeline { display: none; }
+}
+`;

@@ -1,0 +1,98 @@
+import { check } from '../core/check.js';
+import type { Ring } from '../core/sink.js';
+import { ringBuffer } from '../idb/ring-buffer.js';
+import { type App, createApp } from './app.js';
+import { DETAILS_STYLE } from './details-style.js';
+import { FRAME_STYLE } from './frame-style.js';
+import type { LogFile } from './load-files.js';
+import { ROWS_STYLE } from './rows-style.js';
+
+export interface InspectorElement extends HTMLElement {
+  /** The ring to follow, or the name of one in IndexedDB, or null for files only. Default: 'hindlog'. */
+  ring: Ring | string | null;
+  /** Shows these logs in place of the ring. Files whose names end in `.map` are taken as source maps. */
+  open(files: Iterable<LogFile>): Promise<void>;
+}
+
+declare global {
+  interface HTMLElementTagNameMap {
+    'hindlog-inspector': InspectorElement;
+  }
+}
+
+const TAG = 'hindlog-inspector';
+const DEFAULT_RING = 'hindlog';
+
+/** A ring enforces its bounds when it is read, and only the app knows what they should be. */
+const UNBOUNDED = { maxRecords: Number.MAX_SAFE_INTEGER, maxBytes: Number.MAX_SAFE_INTEGER };
+
+// The class is made on demand, because there may be no HTMLElement to extend when this file is imported.
+function createClass(): CustomElementConstructor {
+  // Unlike a style element, a constructed sheet needs nothing of the page's Content Security Policy.
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync(FRAME_STYLE + ROWS_STYLE + DETAILS_STYLE);
+
+  return class extends HTMLElement implements InspectorElement {
+    static readonly observedAttributes = ['ring'];
+    readonly #app: App = createApp();
+    #ring: InspectorElement['ring'] = DEFAULT_RING;
+    #stop: (() => void) | undefined;
+
+    constructor() {
+      super();
+      const root = this.attachShadow({ mode: 'open' });
+      root.adoptedStyleSheets = [sheet];
+      root.append(this.#app.element);
+    }
+
+    get ring(): InspectorElement['ring'] {
+      return this.#ring;
+    }
+
+    set ring(ring: InspectorElement['ring']) {
+      const isGood = ring === null || (typeof ring === 'string' ? ring : typeof ring?.read === 'function');
+      check(isGood, "the inspector's ring", ring, 'a ring, the name of one, or null');
+      if (ring === this.#ring) return;
+      this.#ring = ring;
+      if (this.#stop) this.connectedCallback();
+    }
+
+    open(files: Iterable<LogFile>): Promise<void> {
+      const list = Symbol.iterator in Object(files) ? [...files] : undefined;
+      const isGood = list?.every((file) => typeof file?.name === 'string' && typeof file.stream === 'function');
+      check(isGood, 'the argument of open', files, 'a list of Files');
+      return this.#app.open(list!);
+    }
+
+    attributeChangedCallback(_name: string, _old: string | null, name: string | null): void {
+      this.ring = name || DEFAULT_RING;
+    }
+
+    connectedCallback(): void {
+      this.disconnectedCallback();
+      // A value set before the element was defined hides the accessor.
+      if (Object.hasOwn(this, 'ring')) {
+        const early = this.ring;
+        Reflect.deleteProperty(this, 'ring');
+        this.ring = early;
+      }
+      const ring = this.#ring;
+      const own = typeof ring === 'string' ? ringBuffer({ name: ring, ...UNBOUNDED }) : undefined;
+      const stop = this.#app.start(own ?? (ring as Ring | null) ?? undefined);
+      this.#stop = () => {
+        stop();
+        void own?.close();
+      };
+    }
+
+    disconnectedCallback(): void {
+      this.#stop?.();
+      this.#stop = undefined;
+    }
+  };
+}
+
+/** Registers `<hindlog-inspector>`. It does nothing the second time, or where there is no DOM. */
+export function defineInspector(): void {
+  if (typeof customElements !== 'undefined' && !customElements.get(TAG)) customElements.define(TAG, createClass());
+}

@@ -1,0 +1,93 @@
+// Keeps a Log equal to a ring. Other tabs write without telling, so it asks.
+
+import { isSameRecord } from '../core/read-options.js';
+import type { LogRecord } from '../core/record.js';
+import type { ReadOptions, Ring } from '../core/sink.js';
+import { Log } from './log.js';
+import { createPace } from './slices.js';
+
+export interface Follower {
+  readonly log: Log;
+  /** How many records the first read has brought so far, while it lasts. */
+  readonly loading: number | undefined;
+  paused: boolean;
+  /** Reads now, even if paused. */
+  refresh(): Promise<void>;
+  stop(): void;
+}
+
+const INTERVAL = 250;
+const HIDDEN_INTERVAL = 1000;
+/** Enough to fill the screen while the rest is read. */
+const FIRST_ROWS = 200;
+
+export function followRing(ring: Ring, onChange: () => void, onError: (error: unknown) => void): Follower {
+  let stopped = false;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let queue = Promise.resolve();
+
+  async function read(options: ReadOptions, take: (record: LogRecord) => unknown): Promise<void> {
+    const pace = createPace();
+    let count = 0;
+    for await (const record of ring.read(options)) {
+      if (stopped) return;
+      take(record);
+      if (++count % 64 === 0) await pace();
+    }
+  }
+
+  async function readAll(): Promise<void> {
+    const newest: LogRecord[] = [];
+    await read({ reverse: true, limit: FIRST_ROWS }, (record) => newest.unshift(record));
+    follower.log = new Log();
+    for (const record of newest) follower.log.add(record);
+    onChange();
+    if (newest.length === FIRST_ROWS) {
+      const whole = new Log();
+      await read({}, (record) => {
+        // A row that is on screen, and perhaps selected, stays the same object.
+        const isShown = newest.length > 0 && isSameRecord(record, newest[0]!);
+        whole.add(isShown ? newest.shift()! : record);
+        if ((follower.loading = whole.records.length) % 5000 === 0) onChange();
+      });
+      follower.log = whole;
+    }
+    follower.loading = undefined;
+    onChange();
+  }
+
+  async function readNews(): Promise<void> {
+    const { log } = follower;
+    let gone = log.records.length;
+    await read({ limit: 1 }, (oldest) => {
+      const at = log.records.findIndex((record) => isSameRecord(record, oldest));
+      if (at >= 0) gone = at;
+    });
+    if (gone) log.dropOldest(gone);
+    const before = log.records.length;
+    await read({ after: log.records.at(-1) }, (record) => log.add(record));
+    if (gone || log.records.length > before) onChange();
+  }
+
+  async function poll(): Promise<void> {
+    if (!follower.paused) await follower.refresh();
+    if (!stopped) timer = setTimeout(() => void poll(), globalThis.document?.hidden ? HIDDEN_INTERVAL : INTERVAL);
+  }
+
+  const follower = {
+    log: new Log(),
+    loading: 0 as number | undefined,
+    paused: false,
+    refresh(): Promise<void> {
+      return (queue = queue
+        .then(() => (stopped ? undefined : follower.loading === undefined ? readNews() : readAll()))
+        .catch(onError));
+    },
+    stop(): void {
+      stopped = true;
+      clearTimeout(timer);
+    },
+  };
+  void poll();
+  return follower;
+}

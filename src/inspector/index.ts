@@ -1,0 +1,1 @@
+export { defineInspector, type InspectorElement } from './element.js';

@@ -1,0 +1,95 @@
+// Actions by duration, beside their inputs.
+
+import { type ActionNode, isAction, nameOf, outcomeOf, recordsOf, walk } from '../tree/task.js';
+import { actionData, actionName, cell, hueOf, lastedText, threadLabel, timeCell } from './cells.js';
+import { button, h } from './dom.js';
+import { Grid, header } from './grid.js';
+import { each, sortSliced } from './slices.js';
+import { actionKey, createTaskRows, recordFor, type View, type ViewEvents } from './view.js';
+
+interface Row {
+  readonly action: ActionNode;
+  readonly key: string;
+  readonly name: string;
+  /** Unfinished actions come after the quickest. */
+  readonly duration: number;
+}
+
+const slowestFirst = (a: Row, b: Row): number => b.duration - a.duration;
+
+const ORDERS = {
+  Duration: slowestFirst,
+  Action: (a: Row, b: Row): number => (a.name === b.name ? slowestFirst(a, b) : a.name < b.name ? -1 : 1),
+  Time: (a: Row, b: Row): number => a.action.time - b.action.time,
+};
+
+function draw({ action, duration }: Row): HTMLElement {
+  const bar = h('span', `share ${hueOf(action.source)}`);
+  bar.style.setProperty('--duration', String(Math.max(0, duration)));
+  return h(
+    'div',
+    outcomeOf(action) === 'failed' ? 'error' : '',
+    cell('lasted', bar, h('span', '', lastedText(action))),
+    cell('action', ...actionName(action)),
+    cell('message', ...actionData(action)),
+    cell('source', threadLabel(action.source)),
+    timeCell((action.start ?? action).time),
+  );
+}
+
+export function createTableView({ onSelect, onChange }: ViewEvents): View {
+  let order: keyof typeof ORDERS = 'Duration';
+  let reversed = false;
+  const sortable = new Map<string, HTMLElement>();
+
+  function sortHeader(name: string, title: keyof typeof ORDERS): HTMLElement {
+    function sort(): void {
+      [order, reversed] = [title, order === title && !reversed];
+      grid.toTop();
+      onChange();
+    }
+    return sortable.set(title, header(name, button(title, sort))).get(title)!;
+  }
+
+  const taskRows = createTaskRows<Row>((task, test) => {
+    const rows: Row[] = [];
+    walk(task.children, (action) => {
+      if (isAction(action) && recordsOf(action).some((record) => !test || test(record)))
+        rows.push({ action, key: actionKey(task, action), name: nameOf(action), duration: action.duration ?? -1 });
+    });
+    return rows;
+  });
+
+  const grid = new Grid<Row>({
+    name: 'table',
+    label: 'Actions',
+    role: 'grid',
+    headers: [
+      sortHeader('lasted', 'Duration'),
+      sortHeader('action', 'Action'),
+      header('message', 'Inputs → results'),
+      header('source', 'Source'),
+      sortHeader('time', 'Time'),
+    ],
+    draw,
+    keyOf: (row) => row.key,
+    onSelect: ({ action }) => onSelect(recordFor(action)),
+  });
+
+  return {
+    title: 'Durations',
+    element: grid.element,
+    grid,
+    *show(shown) {
+      const rows = yield* taskRows.rows(shown);
+      yield* sortSliced(rows, ORDERS[order]);
+      if (reversed) rows.reverse();
+      let longest = 0;
+      yield* each(rows, ({ duration }) => (longest = Math.max(longest, duration)), 4096);
+      grid.element.style.setProperty('--longest', String(longest || 1));
+      const direction = (order === 'Duration') === reversed ? 'ascending' : 'descending';
+      for (const [title, element] of sortable) element.setAttribute('aria-sort', title === order ? direction : 'none');
+      grid.show(rows, false);
+    },
+  };
+}

@@ -1,0 +1,57 @@
+import { isObject } from '../core/check.js';
+import type { Level } from '../core/level.js';
+import type { Json, LogRecord } from '../core/record.js';
+
+/** One line of a log that Python's Eliot wrote. */
+export interface EliotMessage {
+  readonly task_uuid: string;
+  /** Its place in the task: [2, 1] is the first message of the action that stands second. */
+  readonly task_level: readonly number[];
+  /** Seconds since the epoch. */
+  readonly timestamp: number;
+  readonly [field: string]: Json;
+}
+
+/** What a log file holds. */
+export type Entry = LogRecord | EliotMessage;
+
+/** The key of the text that an Eliot message was read from, which tells 1.0 from 1. */
+export const TEXT = Symbol('text');
+
+export type WithText = EliotMessage & { [TEXT]?: string };
+
+/** The year 10000, where Python's dates end. */
+const MAX_TIMESTAMP = 253_402_300_800;
+
+export function isEliotMessage(value: unknown): value is EliotMessage {
+  if (!isObject(value)) return false;
+  const { task_uuid, task_level, timestamp } = value;
+  return (
+    typeof task_uuid === 'string' &&
+    typeof timestamp === 'number' &&
+    Math.abs(timestamp) < MAX_TIMESTAMP &&
+    Array.isArray(task_level) &&
+    task_level.length > 0 &&
+    task_level.every(Number.isInteger)
+  );
+}
+
+export const isEliot = (entry: Entry): entry is EliotMessage => isEliotMessage(entry);
+
+export function statusOf({ action_type, action_status }: EliotMessage): LogRecord['status'] {
+  const known = action_status === 'started' || action_status === 'succeeded' || action_status === 'failed';
+  return known && action_type !== undefined && action_type !== null ? action_status : undefined;
+}
+
+const LEVELS = new Map<string, Level>([
+  ...(['trace', 'debug', 'info', 'warn', 'error', 'fatal'] as const).map((level) => [level, level] as const),
+  ['warning', 'warn'],
+  ['critical', 'fatal'],
+]);
+
+/** Eliot has no levels, but its bridge from Python's logging writes `log_level`. */
+export function eliotLevel(message: EliotMessage): Level {
+  const { log_level, message_type } = message;
+  const failed = statusOf(message) === 'failed' || message_type === 'eliot:traceback';
+  return (typeof log_level === 'string' && LEVELS.get(log_level.toLowerCase())) || (failed ? 'error' : 'info');
+}

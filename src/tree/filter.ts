@@ -1,0 +1,93 @@
+import { check, checkKeys, checkList } from '../core/check.js';
+import { type LevelInput, RANK, rankOf } from '../core/level.js';
+import type { LogRecord } from '../core/record.js';
+import { eliotLevel, type Entry, isEliot } from './entry.js';
+import { compileQuery } from './query.js';
+
+/** An entry must meet all that are given. */
+export interface FilterOptions {
+  /** This level and above. */
+  level?: LevelInput | undefined;
+  /** This logger and those under it. */
+  logger?: string | undefined;
+  source?: string | undefined;
+  session?: string | undefined;
+  /** A task id or UUID, with or without dashes. */
+  task?: string | undefined;
+  /** At or after this time, in milliseconds since the epoch. */
+  start?: number | undefined;
+  /** Before this time. */
+  end?: number | undefined;
+  /** Found, in any letter case, in any value or in the name of a field. */
+  text?: string | undefined;
+  /** JMESPath expressions. */
+  select?: readonly string[] | undefined;
+}
+
+export type EntryTest = (entry: Entry) => boolean;
+
+const TEXTS = ['logger', 'source', 'session', 'task', 'text'] as const;
+
+const timeOf = (entry: Entry): number => (isEliot(entry) ? entry.timestamp * 1000 : entry.time);
+
+function textTest(text: string): EntryTest {
+  const pattern = new RegExp(text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'i');
+  const mayBeNumber = /^[\d.e+-]+$/i.test(text);
+  function has(value: unknown): boolean {
+    if (typeof value === 'string') return pattern.test(value);
+    if (typeof value === 'number') return mayBeNumber && pattern.test(String(value));
+    if (typeof value !== 'object') return typeof value === 'boolean' && pattern.test(String(value));
+    if (Array.isArray(value)) return value.some(has);
+    for (const key in value) if (pattern.test(key) || has(value[key as never])) return true;
+    return false;
+  }
+  // Random ids would match a short search such as "404" by chance.
+  const mayBeId = text.length >= 8;
+  return (entry) => {
+    if (isEliot(entry)) return has(entry);
+    const { message, logger, fields, status, error, notes, task, action, source } = entry;
+    return (
+      pattern.test(message) ||
+      pattern.test(logger) ||
+      has(fields) ||
+      has(status) ||
+      has(error && Object.values(error)) ||
+      has(notes?.map((note) => [note.message, note.fields])) ||
+      (mayBeId && (has(task) || has(action) || has(source)))
+    );
+  };
+}
+
+/** A test for records and Eliot messages. Throws a SyntaxError for a bad query. */
+export function createFilter(options: FilterOptions): EntryTest {
+  checkKeys(options, 'createFilter', [...TEXTS, 'level', 'start', 'end', 'select']);
+  for (const key of TEXTS)
+    check(typeof (options[key] ?? '') === 'string', `createFilter.${key}`, options[key], 'a string');
+  for (const key of ['start', 'end'] as const)
+    check(Number.isFinite(options[key] ?? 0), `createFilter.${key}`, options[key], 'milliseconds since the epoch');
+  const { level, logger, source, session, task, start, end, text } = options;
+  const select = checkList(options.select, 'createFilter.select', (query, path) =>
+    check(typeof query === 'string', path, query, 'a JMESPath expression'),
+  );
+
+  const tests: EntryTest[] = [];
+  const ofRecords = (test: (record: LogRecord) => boolean): number =>
+    tests.push((each) => !isEliot(each) && test(each));
+  if (level !== undefined) {
+    const rank = rankOf(level, 'createFilter.level');
+    tests.push((entry) => RANK[isEliot(entry) ? eliotLevel(entry) : entry.level] >= rank);
+  }
+  if (logger) ofRecords((record) => record.logger === logger || record.logger.startsWith(`${logger}.`));
+  if (source !== undefined) ofRecords((record) => record.source === source);
+  if (session !== undefined) ofRecords((record) => record.session === session);
+  if (task !== undefined) {
+    const bare = (id: string | undefined): string | undefined => id?.replaceAll('-', '').toLowerCase();
+    const wanted = bare(task);
+    tests.push((entry) => bare(isEliot(entry) ? entry.task_uuid : entry.task) === wanted);
+  }
+  if (start !== undefined) tests.push((entry) => timeOf(entry) >= start);
+  if (end !== undefined) tests.push((entry) => timeOf(entry) < end);
+  if (text) tests.push(textTest(text));
+  tests.push(...select.map(compileQuery));
+  return (entry) => tests.every((test) => test(entry));
+}

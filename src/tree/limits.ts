@@ -1,0 +1,13 @@
+/** The most characters in one line, or in one element of a JSON array. */
+export const MAX_LINE = 16_000_000;
+
+/** The deepest nesting of JSON values, and of actions. */
+export const MAX_DEPTH = 200;
+
+/** The most that one gzip file may unpack to, unless `maxUnpackedBytes` says otherwise. */
+export const MAX_UNPACKED = 2 ** 30;
+
+/** A file that cannot be read as a log. The message names the file and the reason. */
+export class LogFileError extends Error {
+  override name = 'LogFileError';
+}

@@ -1,0 +1,99 @@
+// What both kinds of tree are drawn with.
+
+import { check, checkFlag, checkList } from '../core/check.js';
+import { createTheme, type Paint, plain, type Theme, type ThemeOverrides } from './theme.js';
+
+export interface TextOptions {
+  /** The most characters of a value; 0 is no limit. Default: 100. */
+  fieldLimit?: number;
+  /** Fields to leave out. */
+  ignoreFields?: readonly string[];
+  /** Times and durations as the numbers they are. */
+  raw?: boolean;
+  localTimezone?: boolean;
+  ascii?: boolean;
+  /** Colours for a terminal with this background. Default: no colour. */
+  theme?: 'dark' | 'light' | undefined;
+  themeOverrides?: ThemeOverrides;
+  /** Whether the theme colours the tree's lines too. Default: true. */
+  colorTree?: boolean;
+}
+
+export const TEXT_OPTIONS = [
+  ...['fieldLimit', 'ignoreFields', 'raw', 'localTimezone', 'ascii'],
+  ...['theme', 'themeOverrides', 'colorTree'],
+];
+
+/** The lines at one indent: before a child, before the last child, and what each passes down. */
+export class Indent {
+  readonly fork: string;
+  readonly last: string;
+  readonly #below: (Indent | undefined)[] = [];
+
+  constructor(
+    private readonly style: { fork: string; last: string; down: string; paints: Paint[]; failed: Paint },
+    /** What stands before the lines of this depth. */
+    readonly margin: string,
+    private readonly depth: number,
+    private readonly failed: boolean,
+  ) {
+    // join() gives flat strings, which cost less each time they are written.
+    this.fork = [margin, this.#paint(style.fork)].join('');
+    this.last = [margin, this.#paint(style.last)].join('');
+  }
+
+  #paint(lines: string): string {
+    return (this.failed ? this.style.failed : this.style.paints[this.depth % 3]!)(lines);
+  }
+
+  /** The indent for the children of a child. */
+  under(isLast: boolean, failed = false): Indent {
+    return (this.#below[+isLast + 2 * +failed] ??= new Indent(
+      this.style,
+      this.margin + (isLast ? '    ' : this.#paint(this.style.down)),
+      this.depth + 1,
+      failed,
+    ));
+  }
+}
+
+export interface Pen {
+  readonly theme: Theme;
+  readonly top: Indent;
+  readonly arrow: string;
+  readonly hourglass: string;
+  /** Stands at a line break within a value. */
+  readonly newline: string;
+  readonly fieldLimit: number;
+  readonly ignored: ReadonlySet<string>;
+  readonly raw: boolean;
+  /** A time as `2026-12-20 10:00:00`, and what follows it to name the zone. */
+  readonly clock: (ms: number) => string;
+  readonly zone: string;
+}
+
+export function createPen(options: TextOptions, path: string): Pen {
+  const { fieldLimit = 100, raw = false, localTimezone = false, ascii = false, colorTree = true } = options;
+  check(Number.isInteger(fieldLimit) && fieldLimit >= 0, `${path}.fieldLimit`, fieldLimit, 'a whole number; 0 is none');
+  check([undefined, 'dark', 'light'].includes(options.theme), `${path}.theme`, options.theme, "'dark' or 'light'");
+  for (const [key, flag] of Object.entries({ raw, localTimezone, ascii, colorTree })) checkFlag(flag, `${path}.${key}`);
+  const ignored = checkList(options.ignoreFields, `${path}.ignoreFields`, (key, at) =>
+    check(typeof key === 'string', at, key, "a field's name"),
+  );
+  const theme = createTheme(options.theme, options.themeOverrides ?? {}, `${path}.themeOverrides`);
+  const lines = ascii ? { fork: '|-- ', last: '+-- ', down: '|   ' } : { fork: '├── ', last: '└── ', down: '│   ' };
+  const paints = colorTree ? [theme.tree_color0, theme.tree_color1, theme.tree_color2] : [plain, plain, plain];
+  return {
+    theme,
+    top: new Indent({ ...lines, paints, failed: colorTree ? theme.tree_failed : plain }, '', 0, false),
+    ...(ascii ? { arrow: '=>', hourglass: '|Y|', newline: '\n' } : { arrow: '⇒', hourglass: '⧖', newline: '⏎' }),
+    fieldLimit,
+    ignored: new Set(ignored),
+    raw,
+    clock(ms) {
+      const shown = new Date(localTimezone ? ms - new Date(ms).getTimezoneOffset() * 60_000 : ms);
+      return isNaN(+shown) ? String(ms) : shown.toISOString().slice(0, -5).replace('T', ' ');
+    },
+    zone: localTimezone ? '' : 'Z',
+  };
+}

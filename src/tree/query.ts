@@ -1,0 +1,43 @@
+import { compile, isRegistered, type JSONValue, TreeInterpreter } from '@jmespath-community/jmespath';
+
+type Syntax = ReturnType<typeof compile>;
+
+/** The library finds a wrong call only when it runs, which would look like a query that matches nothing. */
+function checkCalls(node: unknown): void {
+  if (typeof node !== 'object' || node === null) return;
+  const syntax = node as Syntax;
+  if (syntax.type === 'Literal') return;
+  if (syntax.type === 'Function') {
+    if (!isRegistered(syntax.name)) throw new Error(`there is no function ${syntax.name}()`);
+    try {
+      TreeInterpreter.search({ ...syntax, children: syntax.children.map(() => ({ type: 'Current' })) }, null);
+    } catch (error) {
+      if (/arity/i.test((error as Error).message)) throw error;
+    }
+  }
+  Object.values(node).forEach(checkCalls);
+}
+
+/** A test from a JMESPath expression. Throws a SyntaxError for a bad one. */
+export function compileQuery(query: string): (value: object) => boolean {
+  let syntax: Syntax;
+  try {
+    // eliot-tree's manual writes `text` for a string.
+    syntax = compile(query, { enable_legacy_literals: true });
+    checkCalls(syntax);
+  } catch (cause) {
+    const reason = (cause as Error).message.replace(/^Syntax error: /i, '').replace(/\.$/, '');
+    throw new SyntaxError(`${JSON.stringify(query)} is not JMESPath: ${reason}. Write it like fields.size > \`100\`.`, {
+      cause,
+    });
+  }
+  return (value) => {
+    try {
+      const result = TreeInterpreter.search(syntax, value as JSONValue);
+      return typeof result === 'object' && result ? Object.keys(result).length > 0 : !!result;
+    } catch {
+      // A function met a field that is missing or of another type.
+      return false;
+    }
+  };
+}

@@ -1,0 +1,119 @@
+import { check, checkCount, checkFunction, checkKeys } from '../core/check.js';
+import { isRecord } from '../core/is-record.js';
+import { type ByteSource, unpack } from './bytes.js';
+import { decode } from './decode.js';
+import { type Entry, isEliotMessage, TEXT, type WithText } from './entry.js';
+import { LogFileError, MAX_DEPTH, MAX_LINE, MAX_UNPACKED } from './limits.js';
+import { quoteNotFinite } from './python.js';
+import { createSplitter } from './split.js';
+
+/** A line that was not read, or not exactly. */
+export interface LineProblem {
+  readonly file: string;
+  readonly line: number;
+  /** 'skipped' is no log entry, 'refused' is past a limit, and 'altered' was read with bytes replaced. */
+  readonly kind: 'skipped' | 'refused' | 'altered';
+  /** All of the above, for people. */
+  readonly message: string;
+}
+
+export interface ReadLogOptions {
+  /** What messages call the file. Default: a File's name, or 'input'. */
+  name?: string;
+  /** Default: `console.warn` of the message. */
+  onProblem?: (problem: LineProblem) => void;
+  /** The most that gzip may unpack to. Default: 1 GiB. */
+  maxUnpackedBytes?: number;
+}
+
+/** Problems wait for the first entry, so that a file that is no log gets one message and not one a line. */
+const MAX_WAITING = 100_000;
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    // trim() also takes the byte-order marks of files that were joined.
+    const trimmed = text.trim();
+    if (trimmed !== text) return parse(trimmed);
+    const quoted = /NaN|Infinity/.test(text) ? quoteNotFinite(text) : text;
+    return quoted === text ? undefined : parse(quoted);
+  }
+}
+
+function isDeeper(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return !depth || Object.values(value).some((child) => isDeeper(child, depth - 1));
+}
+
+async function* read(source: ByteSource, options: Required<ReadLogOptions>): AsyncGenerator<Entry[]> {
+  const { name, onProblem, maxUnpackedBytes } = options;
+  const waiting: LineProblem[] = [];
+  let batch: Entry[] = [];
+  let found = false;
+  let lossy = false;
+  let atEnd = false;
+  let first: string | undefined;
+
+  function report(line: number, kind: LineProblem['kind'], reason: string): void {
+    first ??= `line ${line} ${reason}`;
+    waiting.push({ file: name, line, kind, message: `${name}:${line}: ${kind}: the line ${reason}` });
+  }
+
+  function take(value: unknown, line: number, text?: string): void {
+    if (isEliotMessage(value)) {
+      if (value.task_level.length > MAX_DEPTH)
+        return report(line, 'refused', `nests actions deeper than the limit of ${MAX_DEPTH}`);
+      if (text) (value as WithText)[TEXT] = text;
+    } else if (!isRecord(value)) return report(line, 'skipped', 'is JSON, but no hindlog record or Eliot message');
+    batch.push(value);
+    if (lossy && text?.includes('\ufffd')) report(line, 'altered', 'has bytes that are not UTF-8, shown as \ufffd');
+  }
+
+  const splitter = createSplitter((text, line) => {
+    if (text === undefined) return report(line, 'refused', `is longer than the limit of ${MAX_LINE} characters`);
+    const value = text ? parse(text) : undefined;
+    if (value === undefined) {
+      if (text.trim()) report(line, 'skipped', atEnd && /^\s*\{/.test(text) ? 'is cut short' : 'is not JSON');
+    } else if (text.length > 2 * MAX_DEPTH && isDeeper(value, MAX_DEPTH)) {
+      report(line, 'refused', `nests deeper than the limit of ${MAX_DEPTH} levels`);
+    } else if (Array.isArray(value)) for (const item of value) take(item, line);
+    else take(value, line, text);
+  });
+
+  function* hand(): Generator<Entry[]> {
+    found ||= batch.length > 0;
+    if (found || waiting.length > MAX_WAITING) waiting.splice(0).forEach((problem) => onProblem(problem));
+    if (batch.length) yield batch;
+    batch = [];
+  }
+
+  for await (const piece of decode(await unpack(source, name, maxUnpackedBytes), name)) {
+    lossy ||= piece.lossy;
+    splitter.push(piece.text);
+    yield* hand();
+  }
+  atEnd = true;
+  splitter.end();
+  yield* hand();
+  if (!found && first) throw new LogFileError(`${name} is not a hindlog or Eliot log: ${first}.`);
+}
+
+/**
+ * Yields the entries of a log file, hindlog's or Eliot's, in batches as its bytes arrive.
+ * Throws a LogFileError, after what could be read, if it is no log, is damaged or unpacks to too much.
+ */
+export function readLog(source: ByteSource, options: ReadLogOptions = {}): AsyncGenerator<Entry[]> {
+  const isSource = Object(source) === source && ['getReader', 'stream', Symbol.asyncIterator].some((k) => k in source);
+  check(isSource, 'the source of readLog', source, 'a Blob, a ReadableStream or an async iterable of bytes');
+  checkKeys(options, 'readLog', ['name', 'onProblem', 'maxUnpackedBytes']);
+  const {
+    name = (source as Partial<File>).name ?? 'input',
+    onProblem = ({ message }: LineProblem): void => console.warn('%s', message),
+    maxUnpackedBytes = MAX_UNPACKED,
+  } = options;
+  check(typeof name === 'string', 'readLog.name', name, 'a string');
+  checkFunction(onProblem, 'readLog.onProblem');
+  checkCount(maxUnpackedBytes, 'readLog.maxUnpackedBytes');
+  return read(source, { name, onProblem, maxUnpackedBytes });
+}

@@ -1,0 +1,94 @@
+// Cuts text into the pieces that should each be one JSON value.
+
+import { MAX_LINE } from './limits.js';
+
+/** `text` is undefined for a piece that is past the limit. */
+export type OnPiece = (text: string | undefined, line: number) => void;
+
+export interface Splitter {
+  push(text: string): void;
+  end(): void;
+}
+
+/** An array of objects, or an object that was printed over several lines. */
+const SPREAD = /^\s*(\[\s*[{\]]|\{[ \t]*\n\s*")/;
+const UNDECIDED = /^\s*([[{]\s*)?$/;
+
+/** Adds to a piece, and lets go of it once it is too long. */
+function grow(piece: string | undefined, more: string): string | undefined {
+  return piece === undefined || piece.length + more.length > MAX_LINE ? undefined : piece + more;
+}
+
+function splitLines(onPiece: OnPiece): Splitter {
+  let piece: string | undefined = '';
+  let line = 1;
+  return {
+    push(text) {
+      let from = 0;
+      for (let to; (to = text.indexOf('\n', from)) >= 0; from = to + 1) {
+        onPiece(grow(piece, text.slice(from, to)), line++);
+        piece = '';
+      }
+      piece = grow(piece, text.slice(from));
+    },
+    end: () => onPiece(piece, line),
+  };
+}
+
+/** Finds the outermost objects by their braces, so that an array need not fit in memory or be closed. */
+function splitObjects(onPiece: OnPiece): Splitter {
+  let piece: string | undefined = '';
+  let state: 'between' | 'object' | 'string' | 'escape' | 'other' = 'between';
+  let depth = 0;
+  let line = 1;
+  let firstLine = 1;
+  return {
+    push(text) {
+      let from = 0;
+      for (let at = 0; at < text.length; at++) {
+        const char = text[at]!;
+        let ended = false;
+        if (state === 'between') {
+          if (!/[\s,[\]]/.test(char))
+            [state, depth, from, firstLine] = [char === '{' ? 'object' : 'other', 1, at, line];
+        } else if (state === 'object') {
+          if (char === '"') state = 'string';
+          else if (char === '{') depth++;
+          else if (char === '}') ended = !--depth;
+        } else if (char === '\n') ended = true;
+        else if (state === 'escape') state = 'string';
+        else if (state === 'string') state = char === '"' ? 'object' : char === '\\' ? 'escape' : state;
+        else if (char === '{') {
+          ended = true;
+          at--;
+        }
+        if (ended) {
+          onPiece(grow(piece, text.slice(from, at + 1)), firstLine);
+          [piece, state] = ['', 'between'];
+        }
+        if (char === '\n') line++;
+      }
+      if (state !== 'between') piece = grow(piece, text.slice(from));
+    },
+    end: () => onPiece(piece, firstLine),
+  };
+}
+
+/** Splits by lines or by braces, as the beginning of the text suggests. */
+export function createSplitter(onPiece: OnPiece): Splitter {
+  let chosen: Splitter | undefined;
+  let head = '';
+  function choose(): Splitter {
+    chosen = (SPREAD.test(head) ? splitObjects : splitLines)(onPiece);
+    chosen.push(head);
+    return chosen;
+  }
+  return {
+    push(text) {
+      if (chosen) return chosen.push(text);
+      head += text;
+      if (head.length > 1000 || !UNDECIDED.test(head)) choose();
+    },
+    end: () => (chosen ?? choose()).end(),
+  };
+}

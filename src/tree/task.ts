@@ -1,0 +1,82 @@
+// The shape of a task, and ways to walk it.
+
+import type { JsonObject, LogRecord } from '../core/record.js';
+
+export interface ActionNode {
+  readonly id: string;
+  /** Missing if it was evicted, or the action is wide. An action known only by what it logged has no `end` either. */
+  readonly start: LogRecord | undefined;
+  readonly end: LogRecord | undefined;
+  readonly source: string;
+  /** When it began, moved by less than the wall clock's step so that it fits its parent and siblings. */
+  readonly time: number;
+  readonly duration: number | undefined;
+  /** In call order. */
+  readonly children: readonly TaskNode[];
+}
+
+export type TaskNode = ActionNode | LogRecord;
+
+export interface Task {
+  readonly id: string;
+  readonly time: number;
+  /** From its first record to its last. */
+  readonly duration: number;
+  /** One of its actions failed. */
+  readonly failed: boolean;
+  /** It has an outermost action that ended, and none that is still open. */
+  readonly finished: boolean;
+  /** One action, unless the one that joins them is not in the log. */
+  readonly children: readonly TaskNode[];
+}
+
+export const isAction = (node: TaskNode): node is ActionNode => !('level' in node);
+
+export const nameOf = ({ start, end }: ActionNode): string => (start ?? end)?.message ?? '(unknown action)';
+
+export function outcomeOf({ start, end }: ActionNode): 'succeeded' | 'failed' | 'unfinished' | 'unknown' {
+  return end ? (end.status === 'failed' ? 'failed' : 'succeeded') : start ? 'unfinished' : 'unknown';
+}
+
+/** Without a start record, the inputs cannot be told from the results. */
+export const inputsOf = ({ start, end }: ActionNode): JsonObject => (start ?? end)?.fields ?? {};
+
+/** The last record repeats the bound fields, which are no result. */
+export function resultsOf({ start, end }: ActionNode): JsonObject {
+  if (!start || !end) return {};
+  return Object.fromEntries(
+    Object.entries(end.fields).filter(([key, value]) => JSON.stringify(value) !== JSON.stringify(start.fields[key])),
+  );
+}
+
+export function byTime(a: LogRecord, b: LogRecord): number {
+  return a.time - b.time || (a.source === b.source ? a.seq - b.seq : a.source < b.source ? -1 : 1);
+}
+
+/** The record that places a node among others. */
+export function firstRecord(node: TaskNode): LogRecord {
+  if (!isAction(node)) return node;
+  return node.start ?? (node.children[0] ? firstRecord(node.children[0]) : node.end!);
+}
+
+/** Visits parents before their children. Returning false leaves the children out. */
+export function walk(nodes: readonly TaskNode[], visit: (node: TaskNode, depth: number) => unknown, depth = 0): void {
+  for (const node of nodes) if (visit(node, depth) !== false && isAction(node)) walk(node.children, visit, depth + 1);
+}
+
+export function recordsOf(node: TaskNode): LogRecord[] {
+  return isAction(node) ? [node.start, node.end].filter((record) => record !== undefined) : [node];
+}
+
+/** The records that pass, in the actions around them. Undefined if none does. */
+export function prune(task: Task, test: (record: LogRecord) => boolean): Task | undefined {
+  function keep(nodes: readonly TaskNode[]): TaskNode[] {
+    return nodes.flatMap((node): TaskNode[] => {
+      if (!isAction(node)) return test(node) ? [node] : [];
+      const children = keep(node.children);
+      return children.length || recordsOf(node).some(test) ? [{ ...node, children }] : [];
+    });
+  }
+  const children = keep(task.children);
+  return children.length ? { ...task, children } : undefined;
+}
