@@ -147,9 +147,13 @@ export const run: Command = async (args) => {
     for (const path of paths) {
       try {
         if (path === '-' && process.stdin.isTTY) warn('tree', 'reading standard input. Name a file, or see --help.');
-        yield* path === '-'
-          ? readLog(process.stdin, { name: '<stdin>', onProblem })
-          : readLog(bytesOf(path), { name: path, onProblem });
+        const [name, bytes] = path === '-' ? ['<stdin>', process.stdin] : [path, bytesOf(path)];
+        let isEmpty = true;
+        for await (const batch of readLog(bytes, { name, onProblem })) {
+          isEmpty = false;
+          yield batch;
+        }
+        if (isEmpty && path !== '-') warn('tree', `${name} holds no records.`);
       } catch (error) {
         if (!(error instanceof LogFileError)) throw error;
         warn('tree', error.message);

@@ -77,7 +77,10 @@ export function createApp(): App {
   const toolbar = createToolbar(
     views.map((view) => view.title),
     {
-      onTab: setTab,
+      onTab(next) {
+        if (views[next] === tree && selected) tree.reveal(selected);
+        setTab(next);
+      },
       onFiles: (files) => void open(files),
       onPause() {
         source.live!.paused = !source.live!.paused;

@@ -3,7 +3,8 @@
 import { escapeControls } from '../core/line.js';
 import type { ErrorInfo, Json, JsonObject, LogRecord } from '../core/record.js';
 import { durationText } from '../tree/duration.js';
-import { type ActionNode, inputsOf, nameOf, outcomeOf, resultsOf } from '../tree/task.js';
+import { fieldsOf, unsaid } from '../tree/fields.js';
+import { type ActionNode, nameOf, outcomeOf } from '../tree/task.js';
 import { type Child, h } from './dom.js';
 
 /** No row is wide enough for more. */
@@ -83,37 +84,32 @@ export const releasedMark = ({ released }: LogRecord): Child =>
   released && h('span', { class: 'mark', title: 'Held back, then let out by a failure' }, 'released');
 
 export function recordSummary(record: LogRecord): Child[] {
-  const { message, status, duration, error, fields } = record;
+  const { message, status, duration, error } = record;
   return [
     releasedMark(record),
     h('span', status ? 'name' : 'text', short(message)),
     status && h('span', `status ${status === 'failed' || status === 'succeeded' ? status : ''}`, ` ${short(status)}`),
     duration !== undefined && h('span', 'soft', ` in ${durationText(duration)}`),
     !!error && !message.includes(error.message) && errorSummary(error),
-    inlineFields(fields),
+    inlineFields(unsaid(record)),
   ];
 }
 
-const GLYPHS = { succeeded: '✓', failed: '✕', unfinished: '…', unknown: '?' };
-
 export function outcomeIcon(action: ActionNode): HTMLElement {
   const outcome = outcomeOf(action);
-  return h(
-    'span',
-    { class: `outcome ${outcome}`, role: 'img', 'aria-label': outcome, title: outcome },
-    GLYPHS[outcome],
-  );
+  return h('span', { class: `outcome ${outcome}`, role: 'img', 'aria-label': outcome, title: outcome });
 }
 
-/** Inputs, then results or the error. */
-export function actionData(action: ActionNode): Child[] {
-  const results = resultsOf(action);
+/** Inputs, then results or the error. Bound fields come last, and only `withBound`. */
+export function actionData(action: ActionNode, withBound = true): Child[] {
+  const { bound, inputs, results } = fieldsOf(action);
   const hasResults = Object.keys(results).length > 0;
   return [
-    inlineFields(inputsOf(action)),
+    inlineFields(inputs),
     hasResults && h('span', 'soft', ' →'),
     hasResults && inlineFields(results),
     errorSummary(action.end?.error),
+    withBound && Object.keys(bound).length > 0 && h('span', 'bound', ' ·', inlineFields(bound)),
   ];
 }
 

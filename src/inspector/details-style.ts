@@ -14,6 +14,7 @@ h3 { margin-bottom: 6px; color: var(--soft); font-size: 10.5px; font-weight: 600
 .chain > li + li { margin-top: 5px; }
 .chain .thrown { font-weight: 600; white-space: pre-wrap; }
 .frames { margin-top: 3px; color: var(--soft); font-size: 11px; }
+.frames pre { font-size: inherit; }
 .steps li { padding: 2px 0; }
 .timed li { display: grid; grid-template-columns: 66px minmax(0, 1fr); gap: 8px; }
 .when { color: var(--soft); font-size: 11px; line-height: 18px; text-align: right; white-space: nowrap; }
@@ -29,7 +30,7 @@ dl { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 2px 14px; m
 dt { color: var(--soft); }
 .facts summary, .led summary { padding: 4px 0; }
 
-@container (max-width: 760px) {
+@container inspector (max-width: 760px) {
   .main { flex-direction: column; }
   .details { flex: 0 0 66%; border-top: 1px solid var(--rule); border-left: 0; }
   .main:has(.details:not([hidden])) .timeline { display: none; }

@@ -1,6 +1,6 @@
 /** Colours, controls, and everything around the rows. */
 export const FRAME_STYLE = `
-:host { display: block; height: 600px; color-scheme: light dark; container-type: inline-size; }
+:host { display: block; height: 600px; color-scheme: light dark; container: inspector / inline-size; }
 :host([hidden]), [hidden] { display: none !important; }
 :host([theme='light']) { color-scheme: light; }
 :host([theme='dark']) { color-scheme: dark; }
@@ -59,7 +59,7 @@ svg { width: 15px; height: 15px; fill: none; stroke: currentColor; stroke-width:
 [role='tab'][aria-selected='true'] { color: var(--accent); box-shadow: inset 0 -2px var(--accent); }
 .anchor { position: relative; display: flex; }
 .menu, dialog { border: 1px solid var(--rule); border-radius: 8px; background: var(--ground); color: inherit; box-shadow: 0 6px 24px #0003; }
-.menu { position: absolute; z-index: 5; top: 30px; right: 0; display: grid; padding: 4px; }
+.menu { position: absolute; z-index: 5; top: 30px; right: 0; display: grid; width: max-content; padding: 4px; }
 .menu button { border: 0; text-align: left; }
 dialog { width: 340px; padding: 18px; font-size: 13px; }
 dialog::backdrop { background: #0006; }
@@ -67,15 +67,15 @@ dialog h2, .empty h2 { margin-bottom: 6px; color: var(--ink); font-size: 15px; f
 .choices { display: flex; justify-content: end; gap: 8px; margin-top: 16px; }
 button.danger { border-color: var(--bad); background: var(--bad); color: var(--ground); font-weight: 600; }
 
-.filters { flex-wrap: wrap; gap: 5px; padding: 5px 8px; border-bottom: 1px solid var(--rule); }
+.filters { position: relative; flex-wrap: wrap; gap: 5px; padding: 5px 8px; border-bottom: 1px solid var(--rule); }
 .filters input { flex: 1 1 110px; }
 .filters [name='query'] { flex: 1.4 1 200px; font: var(--mono); }
 .filters select { width: 112px; padding: 0 3px; }
 .filters .set { border-color: var(--accent); color: var(--accent); }
 .filters [aria-invalid='true'] { border-color: var(--bad); outline-color: var(--bad); }
 .more { display: none; }
-.complaint { flex: 1 0 100%; color: var(--bad); text-align: right; overflow-wrap: anywhere; }
-.complaint:empty { position: absolute; }
+.complaint { position: absolute; z-index: 4; top: calc(100% - 2px); right: 8px; max-width: calc(100% - 16px); overflow-wrap: anywhere; }
+.complaint:not(:empty) { padding: 4px 8px; border: 1px solid var(--bad); border-radius: 5px; background: var(--bad-ground); color: var(--bad); }
 
 .histogram { flex: none; padding: 4px 8px 0; border-bottom: 1px solid var(--rule); }
 .chart {
@@ -128,7 +128,6 @@ progress { flex: 0 1 180px; min-width: 40px; accent-color: var(--accent); }
   .more { display: inline-flex; }
   .filters:not(.open) .more ~ :is(select, input) { display: none; }
   .more ~ select { flex: 1 1 30%; }
-  .complaint { text-align: left; }
   .chart { height: 30px; }
 }
 `;

@@ -52,7 +52,7 @@ export class Grid<Row extends object> {
     this.element = h('div', { role, class: `grid ${name}`, 'aria-label': label, tabindex: '0' }, head, this.#body);
     this.#virtualizer = new Virtualizer({
       count: 0,
-      overscan: 6,
+      overscan: 3,
       getScrollElement: () => this.element,
       estimateSize: () => this.#step,
       scrollToFn: elementScroll,
@@ -72,7 +72,12 @@ export class Grid<Row extends object> {
   mount(): () => void {
     const unmount = this.#virtualizer._didMount();
     this.#virtualizer._willUpdate();
-    const resizes = new ResizeObserver(() => this.#reveal(this.#following ? this.#count - 1 : this.#selected));
+    // An element that leaves the page forgets how far it was scrolled.
+    this.#scrollTo(this.#lastTop);
+    const resizes = new ResizeObserver(() => {
+      if (this.#following) this.#reveal(this.#count - 1);
+      else if (this.element.hasAttribute('aria-activedescendant')) this.#reveal(this.#selected);
+    });
     resizes.observe(this.element);
     return () => {
       resizes.disconnect();
@@ -84,14 +89,16 @@ export class Grid<Row extends object> {
     return this.#rows;
   }
 
-  /** Keeps the end in sight if `follow`, and otherwise the row that was at the top. */
+  /** Keeps the end in sight if `follow`, and otherwise the selected row or the one at the top, where it was. */
   show(rows: readonly Row[], follow: boolean): void {
     const { keyOf } = this.#options;
     const find = (key: unknown, guess: number): number =>
       guess in rows && keyOf(rows[guess]!) === key ? guess : rows.findIndex((row) => keyOf(row) === key);
     const top = this.element.scrollTop / this.#step;
-    const anchor = follow || !top ? undefined : this.#rows[Math.floor(top)];
-    const anchorAt = anchor && find(keyOf(anchor), Math.floor(top));
+    const seesSelected = this.#selected >= Math.floor(top) && this.#selected < top + this.#rowsInSight;
+    const was = seesSelected ? this.#selected : Math.floor(top);
+    const anchor = !follow && (top || seesSelected) ? this.#rows[was] : undefined;
+    const anchorAt = anchor && find(keyOf(anchor), was);
     if (this.#selectedKey !== undefined) this.#selected = find(this.#selectedKey, this.#selected);
 
     const step = Math.min(ROW_HEIGHT, Math.floor(MAX_HEIGHT / (rows.length || 1)));
@@ -102,8 +109,8 @@ export class Grid<Row extends object> {
     this.element.setAttribute('aria-rowcount', String(rows.length + 1));
     this.#draw();
     if (follow) this.#reveal(rows.length - 1);
-    else if (anchorAt !== undefined && (rescaled || anchorAt !== Math.floor(top)))
-      this.#scrollTo(anchorAt < 0 ? 0 : (anchorAt + (top % 1)) * step);
+    else if (anchorAt !== undefined && (rescaled || anchorAt !== was))
+      this.#scrollTo(anchorAt < 0 ? 0 : (anchorAt + top - was) * step);
   }
 
   select(index: number): void {
@@ -191,10 +198,10 @@ export class Grid<Row extends object> {
       this.#drawn.set(row, element);
       if (element === next) next = next.nextElementSibling;
       else this.#body.insertBefore(element, next);
-      element.id = `${this.#options.name}-${index}`;
-      element.setAttribute('role', 'row');
-      element.setAttribute('aria-rowindex', String(index + 2));
-      element.setAttribute('aria-selected', String(index === this.#selected));
+      const id = `${this.#options.name}-${index}`;
+      if (element.id !== id) Object.assign(element, { id, role: 'row', ariaRowIndex: String(index + 2) });
+      const selected = String(index === this.#selected);
+      if (element.ariaSelected !== selected) element.ariaSelected = selected;
       element.style.top = `${offset + (start - offset) * squeeze}px`;
       if (index === this.#selected) active = element.id;
     }

@@ -37,12 +37,18 @@ export const ROWS_STYLE = `
 :is(.error, .fatal) > .message > .text, .thrown, .status.failed, .outcome.failed { color: var(--bad); }
 .status, .fields, .outcome.unknown { color: var(--soft); }
 .status.succeeded, .outcome.succeeded { color: var(--good); }
-.outcome { display: inline-block; width: 16px; }
+.outcome { display: inline-block; width: 10px; height: 10px; margin-right: 6px; vertical-align: -1px; forced-color-adjust: none; }
+.outcome.succeeded { background: currentColor; clip-path: polygon(0 55%, 13% 42%, 37% 65%, 87% 10%, 100% 23%, 37% 92%); }
+.outcome.failed {
+  background: currentColor;
+  clip-path: polygon(5% 18%, 18% 5%, 50% 37%, 82% 5%, 95% 18%, 63% 50%, 95% 82%, 82% 95%, 50% 63%, 18% 95%, 5% 82%, 37% 50%);
+}
+.outcome:is(.unfinished, .unknown) { border: 1.5px dashed; border-radius: 50%; }
 .outcome.unfinished { color: var(--warn); }
 .name { font-weight: 600; }
 .string { color: light-dark(#8f3f12, #f0b48c); }
 .number, .boolean { color: light-dark(#1a44b8, #a9bfff); }
-.object { color: var(--soft); }
+.object, .bound, .bound span { color: var(--soft); }
 .mark, .badge { margin-right: 6px; padding: 1px 5px; border-radius: 4px; font: 500 10.5px Inter, system-ui, sans-serif; }
 .mark { background: var(--held-ground); color: var(--held); }
 .thread { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }

@@ -4,8 +4,10 @@ import { isObject } from '../core/check.js';
 import { escapeControls, isEmpty } from '../core/line.js';
 import type { JsonObject, LogRecord } from '../core/record.js';
 import { durationText } from '../tree/duration.js';
+import { isSite } from '../tree/entry.js';
+import { fieldsOf } from '../tree/fields.js';
 import { isCrash } from '../tree/story.js';
-import { type ActionNode, inputsOf, isAction, recordsOf, resultsOf, type Task, walk } from '../tree/task.js';
+import { type ActionNode, isAction, recordsOf, type Task, walk } from '../tree/task.js';
 import {
   actionData,
   actionName,
@@ -38,7 +40,12 @@ export function crashSection(record: LogRecord): Child {
   const rows = actions
     .filter(isObject)
     .map(({ type, fields }) =>
-      h('li', '', h('span', 'name', short(String(type))), isObject(fields) && inlineFields(fields as JsonObject)),
+      h(
+        'li',
+        '',
+        h('span', 'name', typeof type === 'string' && short(type)),
+        isObject(fields) && inlineFields(fields as JsonObject),
+      ),
     );
   return section('open', 'Open when it died', h('ol', 'steps', ...rows));
 }
@@ -67,7 +74,7 @@ export function taskSection(task: Task, selected: LogRecord, onReveal: () => voi
   walk(task.children, (node, depth) => {
     // Released records have a section of their own.
     if ((!isAction(node) && node.released && node !== selected) || ++count > MAX_ROWS) return;
-    const summary = isAction(node) ? [...actionName(node), ...actionData(node)] : recordSummary(node);
+    const summary = isAction(node) ? [...actionName(node), ...actionData(node, false)] : recordSummary(node);
     const row = h('li', '', h('span', '', ...summary), isAction(node) && h('span', 'soft', lastedText(node)));
     if (recordsOf(node).includes(selected)) row.setAttribute('aria-current', 'true');
     row.style.paddingLeft = `${4 + Math.min(depth, 12) * 14}px`;
@@ -94,9 +101,10 @@ export function dataSections(record: LogRecord, task: Task | undefined): Child[]
       h('span', '', short(note.message), inlineFields(note.fields)),
     ),
   );
+  const parts = action?.start && fieldsOf(action);
   return [
-    ...(action?.start
-      ? [fields('Inputs', inputsOf(action)), fields('Results', resultsOf(action))]
+    ...(parts
+      ? [fields('Inputs', parts.inputs), fields('Results', parts.results), fields('Bound fields', parts.bound)]
       : [fields('Fields', record.fields)]),
     notes.length > 0 && section('notes', 'Notes', h('ol', 'steps timed', ...notes)),
   ];
@@ -104,7 +112,7 @@ export function dataSections(record: LogRecord, task: Task | undefined): Child[]
 
 export function recordSection(record: LogRecord, asLogged: LogRecord): HTMLElement {
   const { time, logger, source, session, task, site } = record;
-  const called = typeof site?.file === 'string' ? `${site.file}:${Number(site.line)}:${Number(site.column)}` : '';
+  const called = isSite(site) ? `${site.file}:${site.line}:${site.column}` : '';
   const facts = {
     Time: `${dayText(time)} ${clockText(time)}`,
     Logger: logger,

@@ -45,6 +45,7 @@ export function createTableView({ onSelect, onChange }: ViewEvents): View {
   function sortHeader(name: string, title: keyof typeof ORDERS): HTMLElement {
     function sort(): void {
       [order, reversed] = [title, order === title && !reversed];
+      grid.deselect();
       grid.toTop();
       onChange();
     }

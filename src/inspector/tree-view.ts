@@ -49,7 +49,7 @@ export function createTreeView({ onSelect, onEnd, onChange, isFollowing }: ViewE
     const { task, node, depth, open } = row;
     const twisty = h('span', { class: 'twisty', 'aria-hidden': 'true' });
     twisty.style.marginLeft = `${Math.min(depth, 20) * 14}px`;
-    const summary = isAction(node) ? [...actionName(node), ...actionData(node)] : recordSummary(node);
+    const summary = isAction(node) ? [...actionName(node), ...actionData(node, !depth)] : recordSummary(node);
     const tone = isAction(node)
       ? outcomeOf(node) === 'failed'
         ? 'error'

@@ -3,10 +3,12 @@
 import { isObject } from '../core/check.js';
 import { escapeControls } from '../core/line.js';
 import type { ErrorInfo, Json, JsonObject } from '../core/record.js';
-import { errorTitle, numberText, valueText } from './cells.js';
+import { counted, errorTitle, numberText, valueText } from './cells.js';
 import { h } from './dom.js';
 
 const MAX_ENTRIES = 500;
+/** The rest are folded, to leave room for the story. */
+const TOP_FRAMES = 4;
 
 /** Keeps line breaks, and shows every other control character. */
 export const wholeText = (text: string): string => text.split('\n').map(escapeControls).join('\n');
@@ -43,7 +45,11 @@ function stackOf(error: ErrorInfo): HTMLElement | false {
   const [title, stack] = [errorTitle(error), typeof error.stack === 'string' ? error.stack : ''];
   // V8 begins a stack with the name and message.
   const frames = (stack.startsWith(title) ? stack.slice(title.length) : stack).replace(/^ *(?=at )/gm, '').trim();
-  return !!frames && h('pre', 'frames', wholeText(frames));
+  const lines = wholeText(frames).split('\n');
+  const rest = lines.length > TOP_FRAMES + 1 ? lines.splice(TOP_FRAMES) : undefined;
+  const more =
+    rest && disclosure(h('summary', '', counted(rest.length, 'more line')), () => h('pre', '', rest.join('\n')));
+  return !!frames && h('div', 'frames', h('pre', '', lines.join('\n')), more);
 }
 
 /** An error, then those it includes, then its causes. */

@@ -4,8 +4,8 @@
 import type { LogRecord } from '../core/record.js';
 import { type ActionNode, isAction } from './task.js';
 
-/** Anything further off is no rounding, and is left to be seen. */
-const SLACK = 2;
+/** A busy machine can stall between reading the two clocks. Anything further off is left to be seen. */
+const SLACK = 50;
 
 const precedes = (a: LogRecord | undefined, b: LogRecord | undefined): boolean =>
   !!a && !!b && a.source === b.source && a.seq < b.seq;

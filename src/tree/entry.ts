@@ -1,6 +1,7 @@
 import { isObject } from '../core/check.js';
+import { isRecord } from '../core/is-record.js';
 import type { Level } from '../core/level.js';
-import type { Json, LogRecord } from '../core/record.js';
+import type { CallSite, Json, LogRecord } from '../core/record.js';
 
 /** One line of a log that Python's Eliot wrote. */
 export interface EliotMessage {
@@ -37,6 +38,38 @@ export function isEliotMessage(value: unknown): value is EliotMessage {
 }
 
 export const isEliot = (entry: Entry): entry is EliotMessage => isEliotMessage(entry);
+
+const KINDS = [
+  {
+    name: 'an Eliot message',
+    marks: ['task_uuid'],
+    is: isEliotMessage,
+    least: { task_uuid: '', task_level: [1], timestamp: 0 },
+  },
+  {
+    name: 'a record',
+    marks: ['source', 'seq'],
+    is: isRecord,
+    least: { time: 0, level: 'info', logger: '', message: '', fields: {}, source: '', seq: 0 },
+  },
+];
+
+/** Why a JSON value is no entry. If it nearly is one, the key to blame is found by trying each in a sound entry. */
+export function faultOf(value: unknown): string {
+  const given = isObject(value) ? value : {};
+  const kind = KINDS.find(({ marks }) => marks.every((key) => key in given));
+  const key =
+    kind && Object.keys({ ...kind.least, ...given }).find((each) => !kind.is({ ...kind.least, [each]: given[each] }));
+  if (!key) return 'is JSON, but no hindlog record or Eliot message';
+  return `looks like ${kind.name}, but its "${key}" is ${key in given ? 'not valid' : 'missing'}`;
+}
+
+/** `isRecord` lets any `site` through. */
+export function isSite(site: unknown): site is CallSite {
+  return (
+    isObject(site) && typeof site.file === 'string' && typeof site.line === 'number' && typeof site.column === 'number'
+  );
+}
 
 export function statusOf({ action_type, action_status }: EliotMessage): LogRecord['status'] {
   const known = action_status === 'started' || action_status === 'succeeded' || action_status === 'failed';

@@ -1,5 +1,5 @@
 import type { Draft, Json, LogRecord } from '../core/record.js';
-import { eliotLevel, type EliotMessage, statusOf } from './entry.js';
+import { eliotLevel, type EliotMessage, statusOf, TEXT, type WithText } from './entry.js';
 
 const textOf = (value: Json | undefined): string => (typeof value === 'string' ? value : (JSON.stringify(value) ?? ''));
 
@@ -15,7 +15,16 @@ export function createEliotConverter(): (message: EliotMessage) => LogRecord {
   }
 
   return (message) => {
-    const { task_uuid, task_level, timestamp, action_type, action_status, message_type, ...rest } = message;
+    const {
+      task_uuid,
+      task_level,
+      timestamp,
+      action_type,
+      action_status,
+      message_type,
+      [TEXT]: text,
+      ...rest
+    } = message as WithText;
     const fields: Record<string, Json> = rest;
     const status = statusOf(message);
     // Microseconds keep the order of the calls however the lines were shuffled.

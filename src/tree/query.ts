@@ -26,7 +26,8 @@ export function compileQuery(query: string): (value: object) => boolean {
     syntax = compile(query, { enable_legacy_literals: true });
     checkCalls(syntax);
   } catch (cause) {
-    const reason = (cause as Error).message.replace(/^Syntax error: /i, '').replace(/\.$/, '');
+    const { message } = cause as Error;
+    const reason = /\bEOF\b/.test(message) ? 'it ends too soon' : message.replace(/^Syntax error: |\.$/gi, '');
     throw new SyntaxError(`${JSON.stringify(query)} is not JMESPath: ${reason}. Write it like fields.size > \`100\`.`, {
       cause,
     });

@@ -2,7 +2,7 @@ import { check, checkCount, checkFunction, checkKeys } from '../core/check.js';
 import { isRecord } from '../core/is-record.js';
 import { type ByteSource, unpack } from './bytes.js';
 import { decode } from './decode.js';
-import { type Entry, isEliotMessage, TEXT, type WithText } from './entry.js';
+import { type Entry, faultOf, isEliotMessage, TEXT, type WithText } from './entry.js';
 import { LogFileError, MAX_DEPTH, MAX_LINE, MAX_UNPACKED } from './limits.js';
 import { quoteNotFinite } from './python.js';
 import { createSplitter } from './split.js';
@@ -65,7 +65,7 @@ async function* read(source: ByteSource, options: Required<ReadLogOptions>): Asy
       if (value.task_level.length > MAX_DEPTH)
         return report(line, 'refused', `nests actions deeper than the limit of ${MAX_DEPTH}`);
       if (text) (value as WithText)[TEXT] = text;
-    } else if (!isRecord(value)) return report(line, 'skipped', 'is JSON, but no hindlog record or Eliot message');
+    } else if (!isRecord(value)) return report(line, 'skipped', faultOf(value));
     batch.push(value);
     if (lossy && text?.includes('\ufffd')) report(line, 'altered', 'has bytes that are not UTF-8, shown as \ufffd');
   }

@@ -4,9 +4,11 @@ import { RANK } from '../core/level.js';
 import { errorLines, escapeControls, headline, isEmpty } from '../core/line.js';
 import type { ErrorInfo, Json, JsonObject, LogRecord } from '../core/record.js';
 import { durationText } from './duration.js';
+import { isSite } from './entry.js';
+import { fieldsOf, unsaid, without } from './fields.js';
 import type { Indent, Pen } from './pen.js';
 import { truncate } from './python.js';
-import { type ActionNode, inputsOf, isAction, nameOf, outcomeOf, resultsOf, type Task, type TaskNode } from './task.js';
+import { type ActionNode, isAction, nameOf, outcomeOf, type Task, type TaskNode } from './task.js';
 import { plain } from './theme.js';
 
 interface Branch {
@@ -15,6 +17,14 @@ interface Branch {
   readonly children?: readonly Branch[];
   readonly failed?: boolean;
 }
+
+/** What the action around a node has said already. */
+interface Around {
+  readonly source?: string;
+  readonly bound: JsonObject;
+}
+
+const TOP: Around = { bound: {} };
 
 export interface RecordText {
   record(record: LogRecord): string;
@@ -58,20 +68,20 @@ export function createRecordText(pen: Pen): RecordText {
   const listed = (fields: JsonObject): Branch[] => shown(fields).map((field) => ({ lines: [pair(field, ': ')] }));
 
   function siteText({ site }: LogRecord): string | false {
-    return typeof site?.file === 'string' && theme.timestamp(escapeControls(`at ${site.file}:${Number(site.line)}`));
+    return isSite(site) && theme.timestamp(escapeControls(`at ${site.file}:${site.line}`));
   }
 
-  function recordLines(record: LogRecord, around: string | undefined): string[] {
-    const { level, logger, source, fields, error } = record;
+  function recordLines(record: LogRecord, around: Around): string[] {
+    const { level, logger, source, error } = record;
     const paint = RANK[level] >= RANK.error ? theme.error : level === 'warn' ? theme.warning : plain;
     const line = words(
       timeText(record.time),
       paint(level.toUpperCase().padEnd(5)),
       released(record),
-      source !== around && theme.timestamp(`[${escapeControls(source)}]`),
+      source !== around.source && theme.timestamp(`[${escapeControls(source)}]`),
       logger && theme.parent(`${escapeControls(logger)}:`),
       escapeControls(headline(record)),
-      inline(fields),
+      inline(without(unsaid(record), around.bound)),
       siteText(record),
     );
     return [line, ...errorLines(error).split('\n').slice(1)];
@@ -85,7 +95,7 @@ export function createRecordText(pen: Pen): RecordText {
     return { lines: [theme.error(first!), ...(isRepeat ? [] : rest)] };
   }
 
-  function branchOf(node: TaskNode, around: string | undefined): Branch {
+  function branchOf(node: TaskNode, around: Around): Branch {
     if (!isAction(node)) return { lines: recordLines(node, around) };
     const { start, end, source, duration } = node;
     const outcome = outcomeOf(node);
@@ -95,14 +105,14 @@ export function createRecordText(pen: Pen): RecordText {
       outcome !== 'unknown' && `${pen.arrow} ${paint(outcome)}`,
       timeText(start?.time ?? node.time),
       duration !== undefined && `${pen.hourglass} ${lasted(duration)}`,
-      source !== around && theme.timestamp(`[${escapeControls(source)}]`),
+      source !== around.source && theme.timestamp(`[${escapeControls(source)}]`),
       released(start ?? end),
       end && !start && '(no start record)',
     );
-    const results = resultsOf(node);
+    const { bound, inputs, results } = fieldsOf(node);
     const children = [
-      ...listed(inputsOf(node)),
-      ...node.children.map((child) => branchOf(child, source)),
+      ...listed({ ...without(bound, around.bound), ...inputs }),
+      ...node.children.map((child) => branchOf(child, { source, bound: { ...around.bound, ...bound } })),
       ...(end?.notes ?? []).map(({ elapsed, message, fields }) => ({
         lines: [words(`note at ${lasted(elapsed)}:`, escapeControls(message), inline(fields))],
       })),
@@ -116,7 +126,7 @@ export function createRecordText(pen: Pen): RecordText {
   return {
     record(record) {
       afterRecord = true;
-      return `${recordLines(record, undefined).join('\n')}\n`;
+      return `${recordLines(record, TOP).join('\n')}\n`;
     },
     task({ id, finished, children }, continued) {
       const gap = afterRecord ? '\n' : '';
@@ -126,7 +136,7 @@ export function createRecordText(pen: Pen): RecordText {
         continued && '(continued)',
         !finished && theme.warning('(unfinished)'),
       );
-      const branches = children.map((child) => branchOf(child, undefined));
+      const branches = children.map((child) => branchOf(child, TOP));
       return `${gap}${title}\n${draw(branches, pen.top)}\n`;
     },
   };

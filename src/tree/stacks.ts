@@ -1,6 +1,7 @@
 import { AnyMap, originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
 import { checkFunction, isObject } from '../core/check.js';
 import type { CallSite, Draft, ErrorInfo, Json, LogRecord } from '../core/record.js';
+import { isSite } from './entry.js';
 
 /** Gives the text of the source map for a script's URL or path, or undefined if it has none. */
 export type FindSourceMap = (script: string) => string | undefined | Promise<string | undefined>;
@@ -49,12 +50,14 @@ export function createStackMapper(
   }
 
   async function locate({ file, line, column }: CallSite): Promise<CallSite | undefined> {
-    if (typeof file !== 'string' || !(line >= 1 && column >= 1)) return undefined;
+    if (line < 1 || column < 1) return undefined;
     if (!maps.has(file)) maps.set(file, load(file));
     const map = await maps.get(file);
     // Stacks count columns from 1, and maps from 0.
     const found = map && originalPositionFor(map, { line, column: column - 1 });
-    return found?.source ? { file: found.source, line: found.line, column: found.column + 1 } : undefined;
+    if (!found?.source) return undefined;
+    // The way up from the map's folder says nothing to a reader.
+    return { file: found.source.replace(/^(\.\.?\/)+/, ''), line: found.line, column: found.column + 1 };
   }
 
   async function mapFrame(frame: string): Promise<string> {
@@ -76,7 +79,7 @@ export function createStackMapper(
   return async (record) => {
     const copy: Draft = { ...record };
     if (record.error) copy.error = (await mapError(record.error as Json)) as ErrorInfo;
-    if (record.site) copy.site = { ...record.site, ...(await locate(record.site)) };
+    if (isSite(record.site)) copy.site = { ...record.site, ...(await locate(record.site)) };
     return copy;
   };
 }

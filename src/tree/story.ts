@@ -22,7 +22,7 @@ export const isCrash = ({ logger }: LogRecord): boolean => logger === 'hindlog.c
 function crashStory(crash: LogRecord, log: readonly LogRecord[]): Story {
   const { session, actions, released: count } = crash.fields;
   const released: LogRecord[] = [];
-  for (let at = log.lastIndexOf(crash) - 1; at >= 0 && released.length < Number(count); at--)
+  for (let at = log.lastIndexOf(crash) - 1; at >= 0 && typeof count === 'number' && released.length < count; at--)
     if (log[at]!.released && log[at]!.session === session) released.push(log[at]!);
   const tasks = (Array.isArray(actions) ? actions : []).map((action) => isObject(action) && action.task);
   return { released: released.sort(byTime), tasks: [...new Set(tasks.filter((task) => typeof task === 'string'))] };

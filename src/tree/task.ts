@@ -1,6 +1,6 @@
 // The shape of a task, and ways to walk it.
 
-import type { JsonObject, LogRecord } from '../core/record.js';
+import type { LogRecord } from '../core/record.js';
 
 export interface ActionNode {
   readonly id: string;
@@ -8,7 +8,7 @@ export interface ActionNode {
   readonly start: LogRecord | undefined;
   readonly end: LogRecord | undefined;
   readonly source: string;
-  /** When it began, moved by less than the wall clock's step so that it fits its parent and siblings. */
+  /** When it began, moved a little where the clock's rounding would not fit it to its parent and siblings. */
   readonly time: number;
   readonly duration: number | undefined;
   /** In call order. */
@@ -36,17 +36,6 @@ export const nameOf = ({ start, end }: ActionNode): string => (start ?? end)?.me
 
 export function outcomeOf({ start, end }: ActionNode): 'succeeded' | 'failed' | 'unfinished' | 'unknown' {
   return end ? (end.status === 'failed' ? 'failed' : 'succeeded') : start ? 'unfinished' : 'unknown';
-}
-
-/** Without a start record, the inputs cannot be told from the results. */
-export const inputsOf = ({ start, end }: ActionNode): JsonObject => (start ?? end)?.fields ?? {};
-
-/** The last record repeats the bound fields, which are no result. */
-export function resultsOf({ start, end }: ActionNode): JsonObject {
-  if (!start || !end) return {};
-  return Object.fromEntries(
-    Object.entries(end.fields).filter(([key, value]) => JSON.stringify(value) !== JSON.stringify(start.fields[key])),
-  );
 }
 
 export function byTime(a: LogRecord, b: LogRecord): number {

@@ -3,8 +3,9 @@
 
 import type { ErrorInfo, Json, JsonObject, LogRecord } from '../core/record.js';
 import { errorLines } from '../core/line.js';
+import { fieldsOf } from './fields.js';
 import { jsonLine } from './json-line.js';
-import { type ActionNode, inputsOf, isAction, nameOf, resultsOf, type Task, type TaskNode } from './task.js';
+import { type ActionNode, isAction, nameOf, type Task, type TaskNode } from './task.js';
 
 type Own = Record<string, Json | undefined>;
 
@@ -43,7 +44,13 @@ function nodeLines(uuid: string, level: number[], node: TaskNode, lastTime: numb
   const action_type = name ?? nameOf(node);
   const began = { action_type, action_status: 'started', source, released: start?.released };
   let place = 1;
-  let out = line(uuid, [...level, place], time, { ...began, hindlog_missing: !start || undefined }, inputsOf(node));
+  let out = line(
+    uuid,
+    [...level, place],
+    time,
+    { ...began, hindlog_missing: !start || undefined },
+    (start ?? end)?.fields ?? {},
+  );
   for (const child of node.children) out += nodeLines(uuid, [...level, ++place], child, lastTime);
   for (const { elapsed, message, fields } of end?.notes ?? [])
     out += line(uuid, [...level, ++place], time + elapsed, { message_type: 'hindlog:note', message }, fields);
@@ -53,7 +60,7 @@ function nodeLines(uuid: string, level: number[], node: TaskNode, lastTime: numb
     ? { action_status: end.status === 'failed' ? 'failed' : 'succeeded', ...errorFields(end.error) }
     : { ...(start ? unfinished : { action_status: 'succeeded' }), hindlog_missing: true };
   const endTime = duration === undefined ? (end?.time ?? lastTime) : time + duration;
-  return out + line(uuid, [...level, place + 1], endTime, { action_type, ...ended }, resultsOf(node));
+  return out + line(uuid, [...level, place + 1], endTime, { action_type, ...ended }, fieldsOf(node).results);
 }
 
 export function taskAsEliot({ id, time, duration, children }: Task): string {

@@ -2,9 +2,10 @@
 
 import type { LogRecord } from '../core/record.js';
 import { addTo } from './build.js';
+import { fieldsOf } from './fields.js';
 import type { Item } from './gather.js';
 import { jsonLine } from './json-line.js';
-import { firstRecord, inputsOf, isAction, nameOf, outcomeOf, resultsOf, walk } from './task.js';
+import { firstRecord, isAction, nameOf, outcomeOf, walk } from './task.js';
 import { type ActionSpan, placeSpans, spansOf } from './tracks.js';
 
 const micro = (ms: number): number => Math.round(ms * 1000);
@@ -43,8 +44,7 @@ function* eventsOf(items: readonly Item[]): Generator<object> {
       const args = {
         status: outcomeOf(action),
         task,
-        inputs: inputsOf(action),
-        results: resultsOf(action),
+        ...fieldsOf(action),
         error,
         notes,
       };

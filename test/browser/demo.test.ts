@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { drive, ROWS } from '../inspector/driver.ts';
 import { inBrowsers } from './support/suite.ts';
 
 let server;
@@ -17,53 +18,51 @@ afterAll(() => void server.kill());
 inBrowsers(
   'the demo',
   (web) => {
-    const shown = (tab) => tab.$$eval('#records pre', (rows) => rows.map((row) => JSON.parse(row.textContent)));
-    const failures = async (tab) => (await shown(tab)).filter((record) => record.level === 'error');
-
     test('a job that fails in the worker is one tree with its held records, before and after a reload', async () => {
       const tab = await web.open(url);
+      await tab.setViewport({ width: 1300, height: 900 });
+      const { sees, texts, click, press } = drive(tab);
       await tab.click('#develop');
-      await expect
-        .poll(async () => (await shown(tab)).at(-1))
-        .toMatchObject({ message: 'develop photo', status: 'succeeded' });
-      expect((await shown(tab)).filter((record) => record.level !== 'info')).toEqual([]);
+      await sees(`${ROWS}:last-child .message`).toEqual([expect.stringMatching(/^develop photo succeeded/)]);
+      expect(new Set(await texts(`${ROWS} .level`))).toEqual(new Set(['info']));
 
+      async function expectStory() {
+        await sees('.error .name').toEqual(['resize', 'develop', 'develop photo']);
+        await click(`${ROWS}:last-child`);
+        await sees('.frames').toEqual([expect.stringMatching(/^at resize \(worker\.ts:\d+/)]);
+        await press('Tasks');
+        await sees('.tree .error .name').toHaveLength(3);
+        const rows = await tab.$$eval(`>>> ${ROWS}`, (all) =>
+          all.map((row) =>
+            [row.ariaLevel, ...['.thread', '.name, .text'].map((part) => row.querySelector(part).firstChild.data)].join(
+              ' ',
+            ),
+          ),
+        );
+        expect(rows.slice(5)).toEqual([
+          '1 page develop photo',
+          '2 page sending lake.png to the lab',
+          '2 lab develop',
+          '3 lab decode',
+          '4 lab lake.png begins with 89 50 4e 47 0d 0a 1a 0a',
+          '4 lab decoded 960 × 600',
+          '3 lab resize',
+          '4 lab 400000 × 250000 needs 400000 MB',
+        ]);
+        expect(await texts('.led .mark')).toHaveLength(4);
+      }
       await tab.click('#poster');
-      await expect
-        .poll(async () => (await failures(tab)).map((record) => record.message))
-        .toEqual(['resize', 'develop', 'develop photo']);
-      const records = await shown(tab);
-      const task = records.filter((record) => record.task === records.at(-1).task);
-      const typeOf = (id) => task.find((record) => record.action === id && record.status)?.message;
-      expect(
-        task.filter((record) => record.status === 'started').map((record) => [record.message, typeOf(record.parent)]),
-      ).toEqual([
-        ['develop photo', undefined],
-        ['develop', 'develop photo'],
-        ['decode', 'develop'],
-        ['resize', 'develop'],
-      ]);
-      expect(
-        task
-          .filter((record) => record.released)
-          .map((record) => [record.source.split('-')[0], typeOf(record.action), record.message]),
-      ).toEqual([
-        ['page', 'develop photo', 'sending lake.png to the lab'],
-        ['lab', 'decode', 'lake.png begins with 89 50 4e 47 0d 0a 1a 0a'],
-        ['lab', 'decode', 'decoded 960 × 600'],
-        ['lab', 'resize', '400000 × 250000 needs 400000 MB'],
-      ]);
-
+      await expectStory();
       await tab.reload();
-      await expect.poll(() => shown(tab)).toEqual(records);
+      await expectStory();
 
-      await tab.select('[name=level]', 'error');
-      await expect.poll(async () => (await shown(tab)).length).toBe(3);
+      await press('Records');
+      await tab.select('>>> [name=level]', 'error');
       await tab.click('#damaged');
       await tab.click('#prefetch');
-      await expect.poll(async () => (await shown(tab)).length).toBe(7);
-      await tab.type('[name=text]', 'UNCAUGHT');
-      await expect.poll(() => shown(tab)).toMatchObject([{ error: { name: 'TypeError' } }]);
+      await sees(ROWS).toHaveLength(7);
+      await tab.type('>>> [name=text]', 'UNCAUGHT');
+      await sees(`${ROWS} .text`).toEqual([expect.stringContaining('TypeError')]);
     });
   },
   ['chromium'],

@@ -1,0 +1,149 @@
+import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { inBrowsers } from '../browser/support/suite.ts';
+import { folderWith, startView } from '../cli/support.ts';
+import { openPage } from '../inspector/driver.ts';
+import { range } from '../support/capture.ts';
+import { ndjson } from '../tree/support.ts';
+
+/** Tasks of five records: an action inside another, and a message. It runs in the page too. */
+function recordAt(seq) {
+  const [number, step] = [Math.floor(seq / 5), seq % 5];
+  const inner = step > 0 && step < 4;
+  const status = ['started', 'started', undefined, 'succeeded', 'succeeded'][step];
+  return {
+    time: 1_790_000_000_000 + seq * 3,
+    level: seq % 1000 === 2 ? 'error' : 'info',
+    logger: inner ? 'shop.db' : 'shop.http',
+    message: status ? (inner ? 'query' : 'request') : `found ${number % 97} rows for order ${number}`,
+    fields: { order: number, user: { id: number % 500, plan: 'free' }, path: `/orders/${number}`, cached: false },
+    source: inner ? 'db-0123456789abcdef' : 'page-0123456789abcdef',
+    seq,
+    task: number.toString(16).padStart(32, '0'),
+    action: (inner ? 'b' : 'a').repeat(16),
+    ...(status && { status, parent: inner ? 'a'.repeat(16) : undefined }),
+    ...(step > 2 && { duration: (step - 2) * 4 + ((number * 7919) % 1000) / 500 }),
+  };
+}
+
+/** Runs in the page. Times end at the frame after the change shows. */
+function installProbe() {
+  const find = (selector) => document.querySelector('hindlog-inspector')?.shadowRoot?.querySelector(selector);
+  const frame = () => new Promise(requestAnimationFrame);
+  async function until(condition, began = performance.now()) {
+    while (!condition()) await frame();
+    await frame();
+    return Math.round(performance.now() - began);
+  }
+  const count = () => find('.count').textContent;
+  async function filter(text) {
+    const [before, began] = [count(), performance.now()];
+    find('[name=text]').value = text;
+    find('[name=text]').dispatchEvent(new Event('input', { bubbles: true }));
+    return until(() => count() !== before, began);
+  }
+  window.probe = {
+    find,
+    until,
+    loaded: (began) => until(() => find('.count') && /^[\d,]+ records/.test(count()), began),
+    async filter() {
+      const times = [];
+      for (const text of ['order 1234', 'no such text', '/orders/77', 'query', 'FREE plan']) {
+        times.push(await filter(text));
+        await filter('');
+      }
+      return times.sort((a, b) => a - b)[2];
+    },
+    /** Scrolls by pages and by leaps. */
+    async scroll() {
+      const grid = find('.grid');
+      for (let step = 0; step < 120; step++, await frame())
+        grid.scrollTop = step % 10 ? grid.scrollTop + 400 : (grid.scrollHeight * step) / 130;
+    },
+  };
+}
+
+function showView(index, name) {
+  probe.find(`#tab-${index}`).click();
+  return probe.until(() => probe.find(`.${name} .body > *`));
+}
+
+/** The page's longest task while `work` runs in it: on the clock, and in CPU time, which a busy machine does not stretch. */
+async function longestTask(tab, work) {
+  await tab.tracing.start({ categories: ['-*', 'disabled-by-default-devtools.timeline', 'devtools.timeline'] });
+  await tab.evaluate(work);
+  const { traceEvents } = JSON.parse(Buffer.from(await tab.tracing.stop()));
+  const { pid, tid } = traceEvents.find(({ name }) => name === 'FunctionCall');
+  const tasks = traceEvents.filter((event) => event.name === 'RunTask' && event.pid === pid && event.tid === tid);
+  const longest = (key) => Math.round(tasks.reduce((most, task) => Math.max(most, task[key] ?? 0), 0) / 1000);
+  return { clock: longest('dur'), cpu: longest('tdur') };
+}
+
+inBrowsers(
+  'the inspector',
+  (web) => {
+    test('100,000 records in IndexedDB', async () => {
+      const { tab } = await openPage(web);
+      await tab.evaluate(`window.recordAt = ${recordAt}; (${installProbe})()`);
+      const figures = await tab.evaluate(async () => {
+        window.ring = kit.ringBuffer({ maxRecords: 104_000, maxBytes: 2 ** 30 });
+        window.seq = 0;
+        while (seq < 100_000) {
+          ring.write(recordAt(seq++));
+          if (seq % 2000 === 0) await ring.flush();
+        }
+        const began = performance.now();
+        ui.mount();
+        const firstRows = await probe.until(() => probe.find('.body > *'), began);
+        return { firstRows, loaded: await probe.loaded(began), filter: await probe.filter() };
+      });
+      console.log('100,000 records, in ms:', figures);
+      expect.soft(figures.firstRows).toBeLessThanOrEqual(500);
+      expect.soft(figures.filter).toBeLessThanOrEqual(200);
+
+      for (const [index, view] of ['list', 'tree', 'table'].entries()) {
+        const shown = await tab.evaluate(showView, index, view);
+        const scrolling = await longestTask(tab, () => probe.scroll());
+        // 1,000 records a second for five seconds. The ring fills and evicts on the way.
+        const following = await longestTask(tab, async () => {
+          probe.find('[aria-label=Follow][aria-pressed=false]')?.click();
+          for (let step = 0; step < 100; step++, await kit.sleep(50))
+            for (let count = 0; count < 50; count++) ring.write(recordAt(seq++));
+        });
+        console.log(view, JSON.stringify({ shown, scrolling, following }));
+        expect.soft(Math.max(scrolling.cpu, following.cpu), view).toBeLessThanOrEqual(50);
+      }
+    });
+
+    test('1,000,000 records in hindlog view', async () => {
+      const cwd = folderWith();
+      for (let from = 0; from < 1e6; from += 1e4)
+        appendFileSync(join(cwd, 'big.log'), ndjson(range(from, from + 1e4).map(recordAt)));
+      const tab = await web.open();
+      await tab.setViewport({ width: 1200, height: 700 });
+      await tab.evaluateOnNewDocument(installProbe);
+      await tab.goto((await startView(cwd, 'big.log')).url, { waitUntil: 'domcontentloaded' });
+      const figures = await tab.evaluate(async () => ({
+        firstRows: await probe.until(() => probe.find('.body > *'), 0),
+        loaded: await probe.loaded(0),
+        filter: await probe.filter(),
+
+        heapMB: (gc(), Math.round(performance.memory.usedJSHeapSize / 1e6)),
+      }));
+      console.log('1,000,000 records, in ms:', { ...figures, scrolling: await longestTask(tab, () => probe.scroll()) });
+
+      // The list is taller than a browser lays out, and its last row must still be in reach.
+      const gap = await tab.evaluate(async () => {
+        const grid = probe.find('.grid');
+        grid.scrollTop = grid.scrollHeight;
+        await probe.until(() => probe.find('#list-999999'));
+        return grid.getBoundingClientRect().bottom - probe.find('#list-999999').getBoundingClientRect().bottom;
+      });
+      expect(Math.abs(gap)).toBeLessThan(4);
+
+      console.log(`Its 200,000 tasks are shown in ${await tab.evaluate(showView, 1, 'tree')} ms.`);
+    });
+  },
+  ['chromium'],
+);

@@ -1,0 +1,125 @@
+import { once } from 'node:events';
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { isoTime, milliseconds } from '../../src/cli/flag-values.ts';
+import { range } from '../support/capture.ts';
+import { eliotTask, failedJob, format, ndjson, quickJob, SOURCE_MAP, T0 } from '../tree/support.ts';
+import { folderWith, hindlog, launch } from './support.ts';
+
+const logs = () =>
+  folderWith({
+    'e.log': ndjson([...eliotTask(), ...eliotTask('u2', 'failed')]),
+    'h.log': ndjson([...failedJob(), ...quickJob(100), ...quickJob(200, 500)]),
+    'dist/js/app.js.map': SOURCE_MAP,
+  });
+const tree = (cwd, flags) => hindlog(cwd, 'tree', ...flags.split(' '));
+
+test('joins files, whatever their order and packing, and tells of what it left out', async () => {
+  const records = failedJob();
+  const cwd = folderWith({
+    'new.log': `up\n${ndjson(records.slice(4))}`,
+    'old.gz': gzipSync(ndjson(records.slice(0, 5))),
+  });
+  expect(await tree(cwd, 'new.log old.gz')).toEqual({
+    code: 0,
+    stdout: await format(records),
+    stderr: 'hindlog tree: new.log:1: skipped: the line is not JSON\nhindlog tree: left out 1 duplicate entry.\n',
+  });
+});
+
+test("takes eliot-tree's flags", async () => {
+  const cwd = logs();
+  const chosen =
+    '-u u2 --select action_type --select task_level[1] --start 2026-01-02T03:04:05.5 --end 2026-01-02T05:04:06+02:00';
+  expect((await tree(cwd, `${chosen} --ascii --raw -l 0 -i action_type e.log`)).stdout).toBe(
+    `u2\n+-- <unnamed>\n    +-- <unnamed>\n        +-- inner/2/3 => succeeded ${T0 / 1000 + 0.75}\n` +
+      '            +-- action_status: succeeded\n\n',
+  );
+  const flags = 'tree --local-timezone --color always --theme light --no-color-tree e.log'.split(' ');
+  const { stdout } = await launch(cwd, flags, { TZ: 'Asia/Tokyo' }).done;
+  expect(stdout).toContain('\n└── \x1b[38;5;5mouter\x1b[0m/1 ⇒ started \x1b[38;5;8m2026-01-02 12:04:05\x1b[0m ');
+});
+
+test('takes our own flags', async () => {
+  const cwd = logs();
+  const failed = (await tree(cwd, '--failed --level error --source-maps dist h.log')).stdout;
+  expect(failed).toContain('at resize (src/resize.ts:3:5)');
+  expect(failed).not.toMatch(/decode|quick/);
+  const { traceEvents } = JSON.parse((await tree(cwd, '--slower-than 0.1s --format trace h.log')).stdout);
+  expect(traceEvents.filter(({ ph }) => ph === 'X')).toMatchObject([{ name: 'quick', dur: 500_000 }]);
+});
+
+test("reads eliot-tree's settings, under the flags, and can read what it shows", async () => {
+  const settings = { raw: true, field_limit: 5, color: 'always', theme_overrides: { root: ['magenta', ['bold']] } };
+  const cwd = folderWith({ 'eliot-tree/config.json': JSON.stringify(settings), 'e.log': ndjson(eliotTask()) });
+  const defaults = JSON.parse((await tree(cwd, '--show-default-config')).stdout);
+  const current = (await tree(cwd, '--show-current-config -l 7')).stdout;
+  const { raw, ...rest } = settings;
+  expect(defaults).toMatchObject({ field_limit: 100, human_readable: true, color: 'auto' });
+  expect(JSON.parse(current)).toEqual({ ...defaults, ...rest, human_readable: false, field_limit: 7 });
+  const { stdout } = await tree(cwd, `--config ${folderWith({ 'c.json': current })}/c.json e.log`);
+  expect(stdout).toContain('\x1b[38;5;5m\x1b[1mu1\x1b[0m\n');
+  expect(stdout).toContain('1767323…');
+});
+
+test('prints each task from standard input as it ends, and unfinished ones at the end', async () => {
+  const { child, output, done } = launch(folderWith(), ['tree']);
+  child.stdin.write(ndjson([quickJob(100)[0], ...failedJob().slice(1), ...eliotTask()]));
+  await expect.poll(() => output.stdout.match(/job ⇒|outer\/1/g)?.length, { timeout: 20_000 }).toBe(2);
+  expect(output.stdout).not.toContain('quick');
+  child.stdin.end();
+  expect(await done).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/\(unfinished\)\n└── quick ⇒ unfinished/),
+  });
+});
+
+test('leaves quietly when its reader does, though its input is still open', async () => {
+  const { child, done } = launch(folderWith(), ['tree']);
+  child.stdin.on('error', () => {}).write(ndjson(eliotTask()));
+  await once(child.stdout, 'data');
+  child.stdout.destroy();
+  child.stdin.write(ndjson(range(0, 50).flatMap((at) => eliotTask(`t${at}`))));
+  expect(await done).toMatchObject({ code: 0, stderr: '' });
+});
+
+test('a file that is no log, or passes a limit, fails the run but not the other files', async () => {
+  const deep = `${ndjson(eliotTask())}${'['.repeat(300)}${']'.repeat(300)}`;
+  const cwd = folderWith({ 'a.csv': 'a,b\n1,2\n', 'e.log': ndjson(eliotTask()), 'empty.log': '', 'deep.log': deep });
+  const stdout = await format(eliotTask());
+  expect(await tree(cwd, 'a.csv e.log empty.log')).toEqual({
+    code: 1,
+    stdout,
+    stderr:
+      'hindlog tree: a.csv is not a hindlog or Eliot log: line 1 is not JSON.\nhindlog tree: empty.log holds no records.\n',
+  });
+  expect(await tree(cwd, 'deep.log')).toEqual({
+    code: 1,
+    stdout,
+    stderr: expect.stringContaining('deep.log:6: refused'),
+  });
+});
+
+test.each([
+  ['e.log gone.log', 'cannot read gone.log: there is no such file.'],
+  ['--select a== e.log', '--select "a==" is not JMESPath'],
+  ['--format xml e.log', '--format cannot be "xml". Use text, ndjson, eliot, trace.'],
+  ['--source-maps e.log e.log', '--source-maps found no .map file at e.log'],
+  ['--config c.json e.log', 'c.json: theme_overrides.root cannot be "mauve"'],
+  ['--colour', "Unknown option '--colour'"],
+])('refuses %s', async (flags, message) => {
+  const cwd = folderWith({ 'e.log': ndjson(eliotTask()), 'c.json': '{"theme_overrides":{"root":["mauve"]}}' });
+  expect(await tree(cwd, flags)).toEqual({ code: 2, stdout: '', stderr: expect.stringContaining(message) });
+});
+
+test('times are ISO 8601 and UTC, and durations have units', () => {
+  for (const time of ['2026-01-02T03:04:05', '2026-01-02 03:04:05.000Z', '20260102T013405-0130'])
+    expect(isoTime('--start', time)).toBe(T0);
+  expect(isoTime('--start', '2026-01')).toBe(Date.UTC(2026, 0));
+  for (const time of ['01/02/2026', '2026-02-30', 'yesterday', ''])
+    expect(() => isoTime('--end', time)).toThrow(/^--end cannot be/);
+  expect(['250', '250ms', '1.5s', '2min'].map((text) => milliseconds('--slower-than', text))).toEqual([
+    250, 250, 1500, 120_000,
+  ]);
+  expect(() => milliseconds('--slower-than', 'long')).toThrow(/such as 250ms/);
+});

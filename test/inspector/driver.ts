@@ -1,0 +1,60 @@
+import { expect } from 'vitest';
+import { bundle } from '../browser/support/bundle.ts';
+import { failedJob, quickJob } from '../tree/support.ts';
+
+// The package's build fills this in for the virtual list.
+const production = { name: 'production', config: () => ({ define: { 'process.env.NODE_ENV': '"production"' } }) };
+let script;
+
+export const ROWS = '.body > [role=row]';
+export const NAMES = `${ROWS} :is(.name, .text)`;
+
+export const sample = () => [...failedJob(), ...quickJob(5000), ...quickJob(9000, 500)];
+
+/** A tab under the strict policy with the globals `kit` and `ui`, and ways to use the inspector in it. */
+export async function openPage(web, ...scripts) {
+  script ??= await bundle('test/inspector/page.ts', { format: 'iife', name: 'ui', plugins: [production] });
+  web.server.serve('/ui.js', script);
+  const tags = ['/kit.js', '/ui.js', ...scripts].map((path) => `<script src="${path}"></script>`);
+  const page = `<!doctype html><meta charset="utf-8">${tags.join('')}<body>`;
+  const tab = await web.open(web.server.serve('/ui.html', page, 'text/html'));
+  await tab.setViewport?.({ width: 1200, height: 700 });
+  return drive(tab);
+}
+
+export async function openWith(web, records) {
+  const page = await openPage(web);
+  await page.tab.evaluate((given) => ui.mount((window.ring = ui.memoryRingOf(given))), records);
+  await page.sees('.count').toEqual([expect.stringMatching(/^[\d,]+ records?$/)]);
+  return page;
+}
+
+export function drive(tab) {
+  const texts = (selector) =>
+    tab.evaluate(
+      (wanted) =>
+        [...(document.querySelector('hindlog-inspector')?.shadowRoot?.querySelectorAll(wanted) ?? [])]
+          .filter((element) => element.getClientRects().length)
+          .map((element) => element.textContent.trim()),
+      selector,
+    );
+  return {
+    tab,
+    texts,
+    /** Waits for the texts of the visible elements. */
+    sees: (selector) => expect.poll(() => texts(selector)),
+    click: (selector) => tab.click(`hindlog-inspector >>> ${selector}`),
+    /** Presses the button with this label. */
+    async press(label) {
+      const button = await tab.evaluateHandle(
+        (wanted) =>
+          [...document.querySelector('hindlog-inspector').shadowRoot.querySelectorAll('button')].find(
+            (each) => each.textContent === wanted && each.getClientRects().length,
+          ),
+        label,
+      );
+      await button.click();
+    },
+    set: (selector, value) => tab.evaluate((...args) => ui.set(...args), selector, value),
+  };
+}

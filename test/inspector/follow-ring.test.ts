@@ -1,0 +1,39 @@
+import 'fake-indexeddb/auto';
+import { memoryRing } from 'hindlog';
+import { ringBuffer } from 'hindlog/idb';
+import { expect, onTestFinished, test } from 'vitest';
+import { followRing } from '../../src/inspector/follow-ring.ts';
+import { all, range, record } from '../support/capture.ts';
+
+test.each([
+  ['memoryRing', memoryRing],
+  ['ringBuffer', ringBuffer],
+])('stays equal to a %s through writes, evictions and clearing', async (_, create) => {
+  const ring = create({ maxRecords: 400 });
+  let seq = 0;
+  const write = (count) =>
+    range(0, count).forEach(() => ring.write(record(++seq, { task: `t${seq >> 4}`, logger: `l${seq >> 7}` })));
+  write(300);
+  const sizes = [];
+  const follower = followRing(ring, () => sizes.push(follower.log.records.length), expect.unreachable);
+  onTestFinished(follower.stop);
+  follower.paused = true;
+
+  for (const change of [
+    () => {},
+    () => write(50),
+    () => write(200),
+    () => write(900),
+    () => ring.clear(),
+    () => write(3),
+  ]) {
+    await change();
+    await follower.refresh();
+    const stored = await all(ring);
+    expect(follower.log.records).toEqual(stored);
+    expect([...follower.log.facets.logger.keys()]).toEqual([...new Set(stored.map(({ logger }) => logger))]);
+    const task = stored[0]?.task ?? 't80';
+    expect(follower.log.task(task)?.children ?? []).toEqual(stored.filter((each) => each.task === task));
+  }
+  expect(sizes.slice(0, 2), 'the newest are shown first').toEqual([200, 300]);
+});
