@@ -20,6 +20,8 @@ export async function buildDemo() {
         module: 'esnext',
         moduleResolution: 'bundler',
         noEmit: false,
+        // `npm run types` does the checking.
+        noCheck: true,
         outDir: dir,
         rootDir: here('.'),
         inlineSources: true,

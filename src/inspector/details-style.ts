@@ -21,7 +21,7 @@ h3 { margin-bottom: 6px; color: var(--soft); font-size: 10.5px; font-weight: 600
 .outline li { display: flex; gap: 8px; padding: 2px 4px; border-radius: 4px; white-space: nowrap; }
 .outline li > :first-child { flex: 1; overflow: hidden; text-overflow: ellipsis; }
 .outline [aria-current] { background: var(--chosen); }
-.task .lanes { margin: 8px 0; }
+.task :is(.lanes, button) { margin-top: 8px; }
 .values > div { padding-left: 13px; white-space: pre-wrap; }
 .values .values { padding-left: 14px; }
 .values summary { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
@@ -33,6 +33,9 @@ dt { color: var(--soft); }
 @container inspector (max-width: 760px) {
   .main { flex-direction: column; }
   .details { flex: 0 0 66%; border-top: 1px solid var(--rule); border-left: 0; }
-  .main:has(.details:not([hidden])) .timeline { display: none; }
+    .main:has(.details:not([hidden])) .timeline { display: none; }
+}
+@container inspector (min-width: 761px) {
+  .main:has(.timeline:not([hidden])) .task .lanes { display: none; }
 }
 `;

@@ -127,6 +127,12 @@ export class Grid<Row extends object> {
     this.#draw();
   }
 
+  /** Selects a row that may be far away, and leaves room to see what follows it. */
+  jumpTo(index: number): void {
+    if (index >= 0) this.#scrollTo((index - this.#rowsInSight / 3) * this.#step);
+    this.select(index);
+  }
+
   toTop(): void {
     this.#scrollTo(0);
   }

@@ -87,6 +87,9 @@ export const ROWS_STYLE = `
   .grid .logger, .tree .time, .table .time { display: none; }
   .tree .message { padding-left: 6px; }
 }
+@container (max-width: 680px) {
+  .tree .source { display: none; }
+}
 @container (max-width: 520px) {
   .grid .source { display: none; }
   .list .time { width: 68px; margin-right: 2px; padding-right: 0; text-overflow: clip; }

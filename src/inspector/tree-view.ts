@@ -123,7 +123,7 @@ export function createTreeView({ onSelect, onEnd, onChange, isFollowing }: ViewE
       if (!record) return;
       const isIn = ({ task }: Row): boolean => task.id === record.task;
       const at = rows.findIndex((row) => isIn(row) && recordsOf(row.node).includes(record));
-      grid.select(at < 0 ? rows.findIndex(isIn) : at);
+      grid.jumpTo(at < 0 ? rows.findIndex(isIn) : at);
     },
   };
 }

@@ -85,6 +85,7 @@ inBrowsers(
   (web) => {
     test('100,000 records in IndexedDB', async () => {
       const { tab } = await openPage(web);
+      await tab.setViewport({ width: 1200, height: 700 });
       await tab.evaluate(`window.recordAt = ${recordAt}; (${installProbe})()`);
       const figures = await tab.evaluate(async () => {
         window.ring = kit.ringBuffer({ maxRecords: 104_000, maxBytes: 2 ** 30 });

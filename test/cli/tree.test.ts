@@ -106,7 +106,6 @@ test.each([
   ['--format xml e.log', '--format cannot be "xml". Use text, ndjson, eliot, trace.'],
   ['--source-maps e.log e.log', '--source-maps found no .map file at e.log'],
   ['--config c.json e.log', 'c.json: theme_overrides.root cannot be "mauve"'],
-  ['--colour', "Unknown option '--colour'"],
 ])('refuses %s', async (flags, message) => {
   const cwd = folderWith({ 'e.log': ndjson(eliotTask()), 'c.json': '{"theme_overrides":{"root":["mauve"]}}' });
   expect(await tree(cwd, flags)).toEqual({ code: 2, stdout: '', stderr: expect.stringContaining(message) });

@@ -11,19 +11,25 @@ export const NAMES = `${ROWS} :is(.name, .text)`;
 
 export const sample = () => [...failedJob(), ...quickJob(5000), ...quickJob(9000, 500)];
 
-/** A tab under the strict policy with the globals `kit` and `ui`, and ways to use the inspector in it. */
-export async function openPage(web, ...scripts) {
+async function servePage(server, scripts = []) {
   script ??= await bundle('test/inspector/page.ts', { format: 'iife', name: 'ui', plugins: [production] });
-  web.server.serve('/ui.js', script);
-  const tags = ['/kit.js', '/ui.js', ...scripts].map((path) => `<script src="${path}"></script>`);
-  const page = `<!doctype html><meta charset="utf-8">${tags.join('')}<body>`;
-  const tab = await web.open(web.server.serve('/ui.html', page, 'text/html'));
-  await tab.setViewport?.({ width: 1200, height: 700 });
-  return drive(tab);
+  const tags = ['/kit.js', server.serve('/ui.js', script), ...scripts].map((path) => `<script src="${path}"></script>`);
+  return (
+    server.origin + server.serve('/ui.html', `<!doctype html><meta charset="utf-8">${tags.join('')}<body>`, 'text/html')
+  );
 }
 
+/** A new tab under the strict policy with the globals `kit` and `ui`, and ways to use the inspector in it. */
+export async function openPage(web, ...scripts) {
+  return drive(await web.open(await servePage(web.server, scripts)));
+}
+
+/** A new inspector on a memory ring. For speed its tab is kept, on the server that lasts as long as the browser. */
 export async function openWith(web, records) {
-  const page = await openPage(web);
+  if (!web.keptTab) await (web.keptTab = await web.browser.newTab()).goto(await servePage(web.proxy));
+  const page = drive(web.keptTab);
+  await page.tab.bringToFront();
+  await page.tab.setViewport({ width: 1200, height: 700 });
   await page.tab.evaluate((given) => ui.mount((window.ring = ui.memoryRingOf(given))), records);
   await page.sees('.count').toEqual([expect.stringMatching(/^[\d,]+ records?$/)]);
   return page;

@@ -18,7 +18,7 @@ export function mount(ring) {
   if (ring !== undefined) element.ring = ring;
   element.style.height = '100vh';
   document.body.style.margin = '0';
-  document.body.append(element);
+  document.body.replaceChildren(element);
 }
 
 export function memoryRingOf(records) {

@@ -1,12 +1,12 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { openPage, ROWS } from '../inspector/driver.ts';
+import { openPage, ROWS } from './driver.ts';
 import { record } from '../support/capture.ts';
 import { ndjson } from '../tree/support.ts';
-import { inBrowsers } from './support/suite.ts';
 
-inBrowsers('the inspector in each engine', (web) => {
-  test("under a strict policy, maps this engine's stacks, reads gzip, and keeps log text as text", async () => {
+/** Uses only what the drivers of all three engines can do. */
+export function testPolicy(web) {
+  test('under a strict policy, maps a real stack, reads gzip, and keeps log text as text', async () => {
     web.server.serve('/fail.js', 'window.fail = () => new Error("broken");');
     const { tab, sees } = await openPage(web, '/fail.js');
     const map = { version: 3, sources: ['source.ts'], names: [], mappings: 'AAMA' };
@@ -56,4 +56,4 @@ inBrowsers('the inspector in each engine', (web) => {
     ]);
     expect(found).toEqual([0, [], 24]);
   });
-});
+}
