@@ -1,6 +1,6 @@
 // The small pieces that rows and details are made of.
 
-import { escapeControls } from '../core/line.js';
+import { escapeControls, isEmpty } from '../core/line.js';
 import type { ErrorInfo, Json, JsonObject, LogRecord } from '../core/record.js';
 import { durationText } from '../tree/duration.js';
 import { fieldsOf, unsaid } from '../tree/fields.js';
@@ -69,8 +69,9 @@ export function valueText(value: Json): HTMLElement {
   return h('span', typeof value === 'object' ? 'object' : typeof value, short(JSON.stringify(value)));
 }
 
-export function inlineFields(fields: JsonObject): HTMLElement {
+export function inlineFields(fields: JsonObject): Child {
   const keys = Object.keys(fields);
+  if (!keys.length) return undefined;
   const pairs = keys.slice(0, MAX_FIELDS).flatMap((key) => [` ${short(key)}=`, valueText(fields[key]!)]);
   return h('span', 'fields', ...pairs, keys.length > MAX_FIELDS && ' …');
 }
@@ -103,13 +104,14 @@ export function outcomeIcon(action: ActionNode): HTMLElement {
 /** Inputs, then results or the error. Bound fields come last, and only `withBound`. */
 export function actionData(action: ActionNode, withBound = true): Child[] {
   const { bound, inputs, results } = fieldsOf(action);
-  const hasResults = Object.keys(results).length > 0;
+  const hasResults = !isEmpty(results);
+  const pairs = Object.entries(bound).map(([key, value]) => `${key}=${JSON.stringify(value)}`);
   return [
     inlineFields(inputs),
     hasResults && h('span', 'soft', ' →'),
     hasResults && inlineFields(results),
     errorSummary(action.end?.error),
-    withBound && Object.keys(bound).length > 0 && h('span', 'bound', ' ·', inlineFields(bound)),
+    withBound && !isEmpty(bound) && h('span', 'soft', short(` · ${pairs.join(' ')}`)),
   ];
 }
 

@@ -7,9 +7,10 @@ export const ROWS_STYLE = `
 .grid:focus-visible[aria-activedescendant] { outline: 0; }
 .grid:focus-visible [aria-selected='true'] { outline: 2px solid var(--accent); outline-offset: -2px; }
 .head { position: sticky; z-index: 1; top: 0; background: var(--chrome); color: var(--soft); font-weight: 500; }
-.body { position: relative; overflow: clip; font: var(--mono); }
+.body { position: relative; overflow: clip; font: var(--mono); text-rendering: optimizeSpeed; }
 [role='row'] { display: flex; height: ${ROW_HEIGHT}px; line-height: ${ROW_HEIGHT - 1}px; border-bottom: 1px solid var(--faint); }
-[role='row'] > * { flex: none; padding: 0 6px; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+[role='row'] > * { flex: none; min-width: 0; padding: 0 6px; white-space: nowrap; }
+.grid :is(.source, .logger, .message, .action) { overflow: clip; text-overflow: ellipsis; }
 [role='row'] > :first-child { padding-left: 10px; }
 .head [role='row'] { border-color: var(--rule); }
 .head button { width: 100%; height: 100%; padding: 0; border: 0; background: none; text-align: inherit; }
@@ -48,7 +49,7 @@ export const ROWS_STYLE = `
 .name { font-weight: 600; }
 .string { color: light-dark(#8f3f12, #f0b48c); }
 .number, .boolean { color: light-dark(#1a44b8, #a9bfff); }
-.object, .bound, .bound span { color: var(--soft); }
+.object { color: var(--soft); }
 .mark, .badge { margin-right: 6px; padding: 1px 5px; border-radius: 4px; font: 500 10.5px Inter, system-ui, sans-serif; }
 .mark { background: var(--held-ground); color: var(--held); }
 .thread { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
@@ -92,7 +93,7 @@ export const ROWS_STYLE = `
 }
 @container (max-width: 520px) {
   .grid .source { display: none; }
-  .list .time { width: 68px; margin-right: 2px; padding-right: 0; text-overflow: clip; }
+  .list .time { width: 68px; margin-right: 2px; padding-right: 0; overflow: clip; }
   .grid .level { width: 48px; padding-right: 0; }
   .grid .lasted { width: 76px; padding-left: 0; }
   .grid .waterfall { width: 64px; }

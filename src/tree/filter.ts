@@ -32,13 +32,14 @@ const timeOf = (entry: Entry): number => (isEliot(entry) ? entry.timestamp * 100
 
 function textTest(text: string): EntryTest {
   const pattern = new RegExp(text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'i');
+  const holds = (value: string): boolean => value.length >= text.length && pattern.test(value);
   const mayBeNumber = /^[\d.e+-]+$/i.test(text);
   function has(value: unknown): boolean {
-    if (typeof value === 'string') return pattern.test(value);
-    if (typeof value === 'number') return mayBeNumber && pattern.test(String(value));
-    if (typeof value !== 'object') return typeof value === 'boolean' && pattern.test(String(value));
+    if (typeof value === 'string') return holds(value);
+    if (typeof value === 'number') return mayBeNumber && holds(String(value));
+    if (typeof value !== 'object') return typeof value === 'boolean' && holds(String(value));
     if (Array.isArray(value)) return value.some(has);
-    for (const key in value) if (pattern.test(key) || has(value[key as never])) return true;
+    for (const key in value) if (holds(key) || has(value[key as never])) return true;
     return false;
   }
   // Random ids would match a short search such as "404" by chance.
@@ -47,8 +48,8 @@ function textTest(text: string): EntryTest {
     if (isEliot(entry)) return has(entry);
     const { message, logger, fields, status, error, notes, task, action, source } = entry;
     return (
-      pattern.test(message) ||
-      pattern.test(logger) ||
+      holds(message) ||
+      holds(logger) ||
       has(fields) ||
       has(status) ||
       has(error && Object.values(error)) ||

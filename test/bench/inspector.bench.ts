@@ -17,7 +17,11 @@ function recordAt(seq) {
     level: seq % 1000 === 2 ? 'error' : 'info',
     logger: inner ? 'shop.db' : 'shop.http',
     message: status ? (inner ? 'query' : 'request') : `found ${number % 97} rows for order ${number}`,
-    fields: { order: number, user: { id: number % 500, plan: 'free' }, path: `/orders/${number}`, cached: false },
+    fields: {
+      user: { id: number % 500, plan: 'free' },
+      ...(step > 2 ? { rows: number % 97, status: 200 } : { order: number, path: `/orders/${number}` }),
+      cached: false,
+    },
     source: inner ? 'db-0123456789abcdef' : 'page-0123456789abcdef',
     seq,
     task: number.toString(16).padStart(32, '0'),
