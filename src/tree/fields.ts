@@ -1,6 +1,6 @@
 // Tells an action's inputs and results from the fields that every record around it carries.
 
-import type { JsonObject, LogRecord } from '../core/record.js';
+import type { Json, JsonObject, LogRecord } from '../core/record.js';
 import type { ActionNode } from './task.js';
 
 export interface ActionFields {
@@ -35,7 +35,7 @@ export function without(fields: JsonObject, known: JsonObject): JsonObject {
 /** The fields that the message does not spell out already. */
 export function unsaid({ template, message, fields }: LogRecord): JsonObject {
   if (!template) return fields;
-  const isSaid = ([key, value]: [string, unknown]): boolean =>
-    typeof value !== 'object' && template.includes(`{${key}}`) && message.includes(String(value));
+  const isSaid = ([key, value]: [string, Json]): boolean =>
+    typeof value !== 'object' && template.includes(`{${key}}`) && message.includes(`${value}`);
   return Object.fromEntries(Object.entries(fields).filter((field) => !isSaid(field)));
 }
