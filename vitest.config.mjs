@@ -6,10 +6,10 @@ const { exports } = JSON.parse(readFileSync(new URL('package.json', import.meta.
 
 /** Tests import the package by its public names, and get the source. */
 export const alias = Object.entries(exports)
-  .filter(([, entry]) => entry.default)
+  .filter(([, entry]) => entry.import)
   .map(([name, entry]) => ({
     find: new RegExp(`^hindlog${name.slice(1)}$`),
-    replacement: fileURLToPath(new URL(entry.default.replace(/dist\/(.*)\.js$/, 'src/$1.ts'), import.meta.url)),
+    replacement: fileURLToPath(new URL(entry.import.default.replace(/dist\/(.*)\.js$/, 'src/$1.ts'), import.meta.url)),
   }));
 
 const slow = { testTimeout: 120_000, hookTimeout: 120_000 };

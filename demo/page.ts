@@ -2,6 +2,7 @@ import { getLogger } from 'hindlog';
 import { start } from 'hindlog/browser';
 import { defineInspector } from 'hindlog/inspector';
 import { receiveLogs, wrap } from 'hindlog/worker';
+import { showDelivery } from './delivery.js';
 import type { Look } from './looks.js';
 import { samplePhoto } from './sample.js';
 import type { Lab } from './worker.js';
@@ -72,4 +73,5 @@ form.onsubmit = (event) => {
 
 document.querySelector('hindlog-inspector')!.ring = ring;
 defineInspector();
+showDelivery(ring, document.querySelector<HTMLElement>('.app')!);
 show(await createImageBitmap(await sample));

@@ -6,6 +6,7 @@ import { type Command, UsageError } from './command.js';
 const COMMANDS = new Map<string, () => Promise<{ run: Command }>>([
   ['tree', () => import('./tree.js')],
   ['view', () => import('./view.js')],
+  ['collect', () => import('./collect.js')],
 ]);
 
 const USAGE = `Usage: hindlog COMMAND [OPTIONS]

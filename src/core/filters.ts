@@ -45,27 +45,27 @@ export function sampleFilter(options: SampleFilterOptions): Filter {
 }
 
 export interface RateLimitFilterOptions {
-  /** How many like records pass in each period. Default: 10. */
+  /** How many like records pass in each interval. Default: 10. */
   limit?: number;
   /** In milliseconds. Default: 1,000. */
-  period?: number;
+  interval?: number;
 }
 
-/** Lets only so many like records through. The last of the rest follows when the period ends, with their count. */
+/** Lets only so many like records through. The last of the rest follows when the interval ends, with their count. */
 export function rateLimitFilter(options: RateLimitFilterOptions = {}): Filter {
-  checkKeys(options, 'rateLimitFilter', ['limit', 'period']);
-  const { limit = 10, period = 1000 } = options;
+  checkKeys(options, 'rateLimitFilter', ['limit', 'interval']);
+  const { limit = 10, interval = 1000 } = options;
   checkCount(limit, 'rateLimitFilter.limit');
   check(
-    checkDuration(period, 'rateLimitFilter.period') < 2 ** 31,
-    'rateLimitFilter.period',
-    period,
+    checkDuration(interval, 'rateLimitFilter.interval') < 2 ** 31,
+    'rateLimitFilter.interval',
+    interval,
     'less than 24 days',
   );
   const realm = getRealm();
   const folder = createFolder<[LogRecord, (record: LogRecord) => void]>(
     realm,
-    { limit, period },
+    { limit, interval },
     ([last, goOn], repeats) => {
       const record = { ...last, repeats };
       submit(realm, { op: 'tell', record, resume: () => goOn(record) });

@@ -3,14 +3,14 @@ import { listenForPageEnd } from './listen.js';
 import type { Realm, Watcher } from './state.js';
 
 export interface Rate {
-  /** How many of a kind pass in each period. */
+  /** How many of a kind pass in each interval. */
   readonly limit: number;
   /** In milliseconds. */
-  readonly period: number;
+  readonly interval: number;
 }
 
 /** For what the browser can fire on every frame. */
-export const REPEATS: Rate = { limit: 10, period: 10_000 };
+export const REPEATS: Rate = { limit: 10, interval: 10_000 };
 const MAX_KINDS = 1000;
 
 export interface Folder<Item> {
@@ -20,10 +20,10 @@ export interface Folder<Item> {
   readonly settle: () => void;
 }
 
-/** Limits each kind of item. When a period ends, at a flush, and when the page may end, `folded` gets the last one kept back and their count. */
+/** Limits each kind of item. When one ends, at a flush, and when the page may end, `folded` gets the last one kept back and their count. */
 export function createFolder<Item>(
   realm: Realm,
-  { limit, period }: Rate,
+  { limit, interval }: Rate,
   folded: (last: Item, count: number) => void,
 ): Folder<Item> {
   const kinds = new Map<string, { passed: number; count: number; last: Item | undefined }>();
@@ -54,7 +54,7 @@ export function createFolder<Item>(
     settle,
     admit(name, item) {
       if (kinds.size >= MAX_KINDS && !kinds.has(name)) settle();
-      cancelTimer ??= later(settle, period);
+      cancelTimer ??= later(settle, interval);
       const kind = kinds.get(name) ?? { passed: 0, count: 0, last: undefined };
       kinds.set(name, kind);
       if (kind.passed++ < limit) return true;

@@ -13,6 +13,10 @@ function isNote(note: unknown): boolean {
   );
 }
 
+function isSite(site: unknown): boolean {
+  return isObject(site) && typeof site.file === 'string' && typeof site.line === 'number' && isText(site.function);
+}
+
 /** True if JSON from storage or from another realm has the shape that sinks rely on. */
 export function isRecord(value: unknown): value is LogRecord {
   if (!isObject(value)) return false;
@@ -35,6 +39,8 @@ export function isRecord(value: unknown): value is LogRecord {
     isText(value.status) &&
     (duration === undefined || typeof duration === 'number') &&
     (notes === undefined || (Array.isArray(notes) && notes.every(isNote))) &&
+    (value.repeats === undefined || typeof value.repeats === 'number') &&
+    (value.site === undefined || isSite(value.site)) &&
     (error === undefined || (isObject(error) && typeof error.name === 'string' && typeof error.message === 'string'))
   );
 }

@@ -18,11 +18,11 @@ export function headline({ message, status, duration, repeats }: LogRecord): str
 }
 
 function errorText(value: Json): string {
-  const { name, message, stack = '', cause, errors, ...rest } = (value ?? {}) as Partial<ErrorInfo>;
+  const { name, message, stack, cause, errors, ...rest } = (value ?? {}) as Partial<ErrorInfo>;
   if (typeof name !== 'string' || typeof message !== 'string') return JSON.stringify(value);
   // V8 begins a stack with the name and message. Other engines give only the frames.
   const title = message ? `${name}: ${message}` : name;
-  const trace = String(stack).trimEnd();
+  const trace = typeof stack === 'string' ? stack.trimEnd() : '';
   const parts = [trace.startsWith(title) ? trace : `${title}\n${trace}`.trimEnd()];
   if (Object.keys(rest).length) parts.push(JSON.stringify(rest));
   if (Array.isArray(errors)) for (const child of errors as Json[]) parts.push(`Includes ${errorText(child)}`);

@@ -17,6 +17,8 @@ export interface RingBufferOptions extends SinkOptions {
 export interface RingSettings {
   readonly name: string;
   readonly bounds: Bounds;
+  /** A ring with no bounds of its own may be only a reader of one that is larger. */
+  readonly boundsGiven: boolean;
   readonly sink: SinkOptions;
 }
 
@@ -29,5 +31,6 @@ export function parseRingOptions(options: RingBufferOptions, path: string): Ring
     maxBytes: checkCount(maxBytes, `${path}.maxBytes`),
     maxAge: checkDuration(maxAge, `${path}.maxAge`),
   };
-  return { name, bounds, sink: sinkOptions(options, path) };
+  const boundsGiven = (options.maxRecords ?? options.maxBytes ?? options.maxAge) !== undefined;
+  return { name, bounds, boundsGiven, sink: sinkOptions(options, path) };
 }

@@ -48,7 +48,7 @@ export interface RingParts {
   readonly commitFor: (record: LogRecord) => void;
 }
 
-export function createRing({ name, bounds, sink }: RingSettings): RingParts {
+export function createRing({ name, bounds, boundsGiven, sink }: RingSettings): RingParts {
   const realm = getRealm();
   // A commit costs the caller about 0.3 ms. Errors have a budget of their own, which busy actions cannot spend.
   const budgets = { error: createBudget(50, 20), other: createBudget(50, 20) };
@@ -119,7 +119,7 @@ export function createRing({ name, bounds, sink }: RingSettings): RingParts {
   /** Resolves to false if some records are still only in memory. */
   async function settle(): Promise<boolean> {
     if (!(await writer.flush())) return false;
-    await upkeep.settle().catch(() => upkeep.settle().catch(unavailable));
+    if (boundsGiven || writer.written) await upkeep.settle().catch(() => upkeep.settle().catch(unavailable));
     return true;
   }
 

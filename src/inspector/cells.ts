@@ -85,12 +85,13 @@ export const releasedMark = ({ released }: LogRecord): Child =>
   released && h('span', { class: 'mark', title: 'Held back, then let out by a failure' }, 'released');
 
 export function recordSummary(record: LogRecord): Child[] {
-  const { message, status, duration, error } = record;
+  const { message, status, duration, error, repeats } = record;
   return [
     releasedMark(record),
     h('span', status ? 'name' : 'text', short(message)),
     status && h('span', `status ${status === 'failed' || status === 'succeeded' ? status : ''}`, ` ${short(status)}`),
     duration !== undefined && h('span', 'soft', ` in ${durationText(duration)}`),
+    !!repeats && h('span', 'soft', ` ×${repeats}`),
     !!error && !message.includes(error.message) && errorSummary(error),
     inlineFields(unsaid(record)),
   ];

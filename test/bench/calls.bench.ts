@@ -16,13 +16,20 @@ const LOGGERS = {
   hindlog: [hindlog(), (level) => `log.${level}('added to the cart', ${FIELDS})`],
   pino: [pino, (level) => `log.${level}(${FIELDS}, 'added to the cart')`],
   LogTape: [logtape('keep', 'info'), (level) => `log.${level}('added to the cart', ${FIELDS})`],
-  loglevel: ["import log from 'loglevel'; log.methodFactory = () => (...args) => keep(args); log.setLevel('info', false);", (level) => `log.${level}('added to the cart', ${FIELDS})`],
-  tslog: ["import { Logger } from 'tslog'; const log = new Logger({ type: 'hidden', minLevel: 3 }); log.attachTransport(keep);", (level) => `log.${level}('added to the cart', ${FIELDS})`],
+  loglevel: [
+    "import log from 'loglevel'; log.methodFactory = () => (...args) => keep(args); log.setLevel('info', false);",
+    (level) => `log.${level}('added to the cart', ${FIELDS})`,
+  ],
+  tslog: [
+    "import { Logger } from 'tslog'; const log = new Logger({ type: 'hidden', minLevel: 3 }); log.attachTransport(keep);",
+    (level) => `log.${level}('added to the cart', ${FIELDS})`,
+  ],
   OpenTelemetry: [
     `import { createLoggerConfigurator, LoggerProvider } from '@opentelemetry/sdk-logs';
      const loggerConfigurator = createLoggerConfigurator([{ pattern: '*', config: { minimumSeverity: 9 } }]);
      const log = new LoggerProvider({ loggerConfigurator, processors: [{ onEmit: keep }] }).getLogger('shop.cart');`,
-    (level) => `log.emit({ severityNumber: ${level === 'info' ? 9 : 5}, body: 'added to the cart', attributes: ${FIELDS} })`,
+    (level) =>
+      `log.emit({ severityNumber: ${level === 'info' ? 9 : 5}, body: 'added to the cart', attributes: ${FIELDS} })`,
   ],
 };
 
@@ -42,17 +49,28 @@ const timed = (setUp, call, records) => `${KEEP} ${setUp}
     }
   }`;
 
-const everyLogger = (level, records) => Object.fromEntries(Object.entries(LOGGERS).map(([name, [setUp, call]]) => [name, timed(setUp, call(level), records)]));
+const everyLogger = (level, records) =>
+  Object.fromEntries(
+    Object.entries(LOGGERS).map(([name, [setUp, call]]) => [name, timed(setUp, call(level), records)]),
+  );
 
 test('a disabled call', async () => {
   const results = await race(lab, everyLogger('debug', 0), ROUNDS);
-  print('A disabled call', 'ns', results, against('ns more than pino', results.hindlog.median - results.pino.median, '≤', 5));
+  print(
+    'A disabled call',
+    'ns',
+    results,
+    against('ns more than pino', results.hindlog.median - results.pino.median, '≤', 5),
+  );
 });
 
 test('an enabled call', async () => {
   const results = await race(
     lab,
-    { ...everyLogger('info', 1), 'hindlog, with a placeholder': timed(hindlog(), `log.info('added {sku} to the cart', ${FIELDS})`, 1) },
+    {
+      ...everyLogger('info', 1),
+      'hindlog, with a placeholder': timed(hindlog(), `log.info('added {sku} to the cart', ${FIELDS})`, 1),
+    },
     ROUNDS,
   );
   print('An enabled call', 'ns', results, against('× pino', results.hindlog.median / results.pino.median, '≤', 1));
@@ -63,12 +81,21 @@ test('a held call', async () => {
   const results = await race(
     lab,
     {
-      hindlog: timed(`${hindlog('tracking: true')} log.debug('first'); if (!stats().held) throw new Error('nothing is held');`, call, 0),
+      hindlog: timed(
+        `${hindlog('tracking: true')} log.debug('first'); if (!stats().held) throw new Error('nothing is held');`,
+        call,
+        0,
+      ),
       'LogTape fingersCrossed': timed(logtape('fingersCrossed(keep, { maxBufferSize: 500 })', 'debug'), call, 0),
     },
     ROUNDS,
   );
-  print('A held debug call', 'ns', results, against('× LogTape', results.hindlog.median / results['LogTape fingersCrossed'].median, '≤', 0.1));
+  print(
+    'A held debug call',
+    'ns',
+    results,
+    against('× LogTape', results.hindlog.median / results['LogTape fingersCrossed'].median, '≤', 0.1),
+  );
 });
 
 test('an action', async () => {
@@ -80,9 +107,18 @@ test('an action', async () => {
     lab,
     {
       hindlog: timed(hindlog('tracking: true'), `log.action('pay', ${FIELDS}, () => n)`, 2),
-      'OpenTelemetry span': timed(tracer, `tracer.startActiveSpan('pay', { attributes: ${attributes} }, (span) => span.end())`, 1),
+      'OpenTelemetry span': timed(
+        tracer,
+        `tracer.startActiveSpan('pay', { attributes: ${attributes} }, (span) => span.end())`,
+        1,
+      ),
     },
     ROUNDS,
   );
-  print('An action, start to end', 'ns', results, against('× OpenTelemetry', results.hindlog.median / results['OpenTelemetry span'].median, '≤', 1));
+  print(
+    'An action, start to end',
+    'ns',
+    results,
+    against('× OpenTelemetry', results.hindlog.median / results['OpenTelemetry span'].median, '≤', 1),
+  );
 });

@@ -7,11 +7,20 @@ import { startServer } from '../browser/support/server.ts';
 export const FIELDS = "{ sku: 'A-1042', qty: n, gift: false, user: { id: 7, plan: 'team' } }";
 
 /** A sink's work: it keeps the newest 1,024 records alive. */
-export const KEEP = 'const kept = new Array(1024); let count = 0; const keep = (record) => { kept[count++ & 1023] = record; };';
+export const KEEP =
+  'const kept = new Array(1024); let count = 0; const keep = (record) => { kept[count++ & 1023] = record; };';
 
 /** Bundles source text against the built package, as an app's production build would. */
 export async function pack(contents, options = {}) {
-  const { outputFiles } = await build({ stdin: { contents, resolveDir: '.' }, bundle: true, write: false, minify: !process.env.READABLE, format: 'esm', target: 'es2022', ...options });
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: '.' },
+    bundle: true,
+    write: false,
+    minify: !process.env.READABLE,
+    format: 'esm',
+    target: 'es2022',
+    ...options,
+  });
   return outputFiles[0].text;
 }
 
@@ -22,7 +31,9 @@ export function useChromium() {
     async open(source) {
       const tab = await lab.browser.newPage();
       await tab.goto(lab.server.origin + lab.server.serve('/blank', '<!doctype html>', 'text/html'));
-      await tab.evaluate(`import(${JSON.stringify(await lab.serve(source))}).then((exported) => void Object.assign(window, exported))`);
+      await tab.evaluate(
+        `import(${JSON.stringify(await lab.serve(source))}).then((exported) => void Object.assign(window, exported))`,
+      );
       return tab;
     },
   };
@@ -46,7 +57,8 @@ export function summary(values) {
 /** Runs each contestant's `round()` in turn, after a round to warm up, and returns the summaries by name. */
 export async function race(lab, contestants, rounds) {
   const tabs = [];
-  for (const [name, source] of Object.entries(contestants)) tabs.push({ name, tab: await lab.open(source), values: [] });
+  for (const [name, source] of Object.entries(contestants))
+    tabs.push({ name, tab: await lab.open(source), values: [] });
   for (let round = -1; round < rounds; round++) {
     for (const { tab, values } of tabs) {
       await tab.bringToFront();
@@ -61,7 +73,10 @@ export async function race(lab, contestants, rounds) {
 const rounded = (value) => Number(value.toPrecision(3)).toLocaleString('en');
 
 export function print(title, unit, results, verdict) {
-  const rows = Object.entries(results).map(([name, { median, low, high }]) => `  ${name.padEnd(28)}${rounded(median).padStart(10)} ${unit}  (${rounded(low)} to ${rounded(high)})`);
+  const rows = Object.entries(results).map(
+    ([name, { median, low, high }]) =>
+      `  ${name.padEnd(28)}${rounded(median).padStart(10)} ${unit}  (${rounded(low)} to ${rounded(high)})`,
+  );
   console.log([`\n${title}: median, and the middle half`, ...rows, ...(verdict ? [`  ${verdict}`] : [])].join('\n'));
 }
 

@@ -11,7 +11,10 @@ const started = (options = '') => `import { flush, getLogger } from 'hindlog'; i
 test('an await under the plugin', async () => {
   const source = `async function work(count) { for (let n = 0; n < count; n++) await n; }
     export async function round() { const began = performance.now(); await work(1e6); return performance.now() - began; }`;
-  const bundle = await rollup({ input: '/app.js', plugins: [{ resolveId: (id) => id, load: () => source }, asyncContext()] });
+  const bundle = await rollup({
+    input: '/app.js',
+    plugins: [{ resolveId: (id) => id, load: () => source }, asyncContext()],
+  });
   const [{ code }] = (await bundle.generate({})).output;
   if (!code.includes('hindlog.context')) throw new Error('the plugin left the code alone');
   print('One await', 'ns', await race(lab, { native: source, 'under the plugin': code }, 15));
@@ -32,7 +35,10 @@ test('tasks on the page at 10,000 records a second', async () => {
       return { long, ...ring.stats() };
     }`);
   const { long, written } = await tab.evaluate(() => window.run());
-  console.log(`\nTen seconds at 10,000 records a second, ${written} stored\n  ${against('tasks over 50 ms', long.length, '≤', 0)}`, ...long);
+  console.log(
+    `\nTen seconds at 10,000 records a second, ${written} stored\n  ${against('tasks over 50 ms', long.length, '≤', 0)}`,
+    ...long,
+  );
   await tab.close();
 });
 
@@ -69,7 +75,11 @@ test('the cost of a write as a ring of ten times the default size fills', async 
     }`);
   const costs = [];
   for (let part = 0; part < 32; part++) costs.push(await tab.evaluate(() => window.run()));
-  const results = { 'under a quarter full': summary(costs.slice(0, 5)), 'nearly full': summary(costs.slice(14, 19)), 'full, and evicting': summary(costs.slice(21)) };
+  const results = {
+    'under a quarter full': summary(costs.slice(0, 5)),
+    'nearly full': summary(costs.slice(14, 19)),
+    'full, and evicting': summary(costs.slice(21)),
+  };
   print('A record, from the call to committed, in a ring of 500,000', 'µs', results);
   await tab.close();
 });
@@ -113,5 +123,9 @@ test('redaction of hostile text', async () => {
         return (performance.now() - began) * 5;
       }));
     }`;
-  print('Redacting the worst of 22 hostile texts, for each character', 'ns', await race(lab, { '1,000 characters': source(1000), '10,000 characters': source(10_000) }, 5));
+  print(
+    'Redacting the worst of 22 hostile texts, for each character',
+    'ns',
+    await race(lab, { '1,000 characters': source(1000), '10,000 characters': source(10_000) }, 5),
+  );
 });

@@ -29,7 +29,12 @@ test('log call to committed in IndexedDB', async () => {
     ROUNDS,
   );
   const [ours, theirs] = Object.values(results);
-  print('Log call to committed in IndexedDB', 'records/s', results, against('× setMany', ours.median / theirs.median, '≥', 12));
+  print(
+    'Log call to committed in IndexedDB',
+    'records/s',
+    results,
+    against('× setMany', ours.median / theirs.median, '≥', 12),
+  );
 });
 
 test("a worker's log call to the page's sink", async () => {
@@ -49,10 +54,19 @@ test("a worker's log call to the page's sink", async () => {
     lab,
     {
       hindlog: page(forwarding, 100_000, receiving),
-      'postMessage for each record': page(await lab.serve(loop(`postMessage(${record})`)), 20_000, 'worker.onmessage = ({ data }) => keep(data);'),
+      'postMessage for each record': page(
+        await lab.serve(loop(`postMessage(${record})`)),
+        20_000,
+        'worker.onmessage = ({ data }) => keep(data);',
+      ),
     },
     ROUNDS,
   );
   const [ours, theirs] = Object.values(results);
-  print("A worker's log call to the page's sink", 'records/s', results, against('× postMessage', ours.median / theirs.median, '≥', 5));
+  print(
+    "A worker's log call to the page's sink",
+    'records/s',
+    results,
+    against('× postMessage', ours.median / theirs.median, '≥', 5),
+  );
 });

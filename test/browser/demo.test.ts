@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { drive, ROWS } from '../inspector/driver.ts';
+import { run } from '../package/project.ts';
 import { inBrowsers } from './support/suite.ts';
 
 let server;
@@ -63,6 +64,29 @@ inBrowsers(
       await sees(ROWS).toHaveLength(7);
       await tab.type('>>> [name=text]', 'UNCAUGHT');
       await sees(`${ROWS} .text`).toEqual([expect.stringContaining('TypeError')]);
+    });
+
+    test('delivery waits while the collector is switched off, and catches up into a file that `tree` reads', async () => {
+      const tab = await web.open(url);
+      const delivered = () => tab.$eval('#delivered', (status) => status.textContent);
+      await tab.waitForSelector('#collector:checked');
+      await Promise.all([tab.waitForResponse(`${url}collector?offline`), tab.click('#collector')]);
+      await tab.click('#poster');
+      await expect.poll(delivered).toMatch(/ [1-9]\d* waiting in the ring, trying again/);
+      await tab.click('#collector');
+      await expect.poll(delivered).toMatch(/^[1-9]\d* delivered, none waiting/);
+      const session = await tab.evaluate(() => globalThis[Symbol.for('hindlog.realm.1')].session);
+      const printed = await run(
+        '.',
+        process.execPath,
+        'dist/cli/index.js',
+        'tree',
+        '--failed',
+        '--select',
+        `session == '${session}'`,
+        'demo/logs/hindlog.jsonl',
+      );
+      expect(printed).toMatch(/develop photo ⇒ failed[^]*resize ⇒ failed[^]*\(released\).*needs 400000 MB/);
     });
   },
   ['chromium'],

@@ -28,9 +28,9 @@ test('sampleFilter keeps or drops each task whole', () => {
   expect(sampleFilter({ rate: 0 })(record(0, { logger: 'hindlog.crash' }))).toBe(true);
 });
 
-test('rateLimitFilter folds repeats into a count when the period ends', () => {
+test('rateLimitFilter folds repeats into a count when the interval ends', () => {
   vi.useFakeTimers();
-  const { records } = capture({ filters: [rateLimitFilter({ limit: 2, period: 500 })] });
+  const { records } = capture({ filters: [rateLimitFilter({ limit: 2, interval: 500 })] });
   for (const n of range(0, 50)) log.warn('retry {n}', { n });
   log.warn('other');
   range(0, 3).forEach(() => log.action('step', {}, () => {}));
@@ -57,7 +57,7 @@ test('on a sink, the count goes to that sink alone, at a flush too, and passes e
 });
 
 test('every record is passed or counted, however many kinds there are', async () => {
-  const { records } = capture({ filters: [rateLimitFilter({ limit: 1, period: 60_000 })] });
+  const { records } = capture({ filters: [rateLimitFilter({ limit: 1, interval: 60_000 })] });
   for (const n of range(0, 9000)) log.info(`kind ${Math.floor(n / 3)}`);
   await flush();
   expect(records.reduce((sum, each) => sum + (each.repeats ?? 1), 0)).toBe(9000);

@@ -155,3 +155,10 @@ test.each([[{ name: '' }], [{ maxRecords: 1.5 }], [{ maxBytes: '1MB' }], [{ maxA
     expect(() => ringBuffer(options)).toThrow(new RegExp(`hindlog: .*${Object.keys(options)[0]}.* Use `));
   },
 );
+
+test('a reader with the default bounds does not cut a larger ring', async () => {
+  const large = open({ maxBytes: 20 * 2 ** 20 });
+  fill(large, 0, 12, { message: 'x'.repeat(2 ** 20) });
+  await large.close();
+  expect(await seqs(ringBuffer({ name: `ring${rings}` }))).toEqual(range(0, 12));
+});

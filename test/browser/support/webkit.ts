@@ -20,14 +20,36 @@ async function startDisplay() {
   return { xvfb, display: `:${String(number).trim()}` };
 }
 
+/** Now and then the browser never connects to its driver, so a launch is given a time and tried again. */
 export async function launchWebKit(driverPath, proxyPort) {
+  for (let attempt = 1; ; attempt++) {
+    const started = [];
+    const kill = () => started.splice(0).forEach((stop) => stop());
+    try {
+      return await connect(driverPath, proxyPort, started, kill);
+    } catch (error) {
+      kill();
+      if (attempt === 4) throw error;
+      console.log(`WebKit did not start (${error.message}); trying again.`);
+    }
+  }
+}
+
+async function connect(driverPath, proxyPort, started, kill) {
   const { xvfb, display } = await startDisplay();
+  started.push(() => xvfb.kill());
   const port = await freePort();
   const env = { ...process.env, DISPLAY: display, WEBKIT_DISABLE_COMPOSITING_MODE: '1', NO_AT_BRIDGE: '1' };
   const driver = spawn(driverPath, [`--port=${port}`, '--host=127.0.0.1'], { env, stdio: 'ignore', detached: true });
+  started.push(() => driver.exitCode ?? process.kill(-driver.pid, 'SIGKILL'));
+  let signal = AbortSignal.timeout(20_000);
 
   async function request(method, path, body) {
-    const response = await fetch(`http://127.0.0.1:${port}${path}`, { method, body: body && JSON.stringify(body) });
+    const response = await fetch(`http://127.0.0.1:${port}${path}`, {
+      method,
+      signal,
+      body: body && JSON.stringify(body),
+    });
     const { value } = await response.json();
     if (!response.ok) throw new Error(`WebDriver ${path}: ${value.error}: ${value.message}`);
     return value;
@@ -43,6 +65,7 @@ export async function launchWebKit(driverPath, proxyPort) {
   });
   const call = (method, path, body) => request(method, `/session/${sessionId}${path}`, body);
   const home = await call('GET', '/window');
+  signal = undefined;
 
   // A session has one current window, so commands take turns.
   let turn = Promise.resolve();
@@ -78,8 +101,7 @@ export async function launchWebKit(driverPath, proxyPort) {
     },
     async close() {
       await Promise.race([call('DELETE', '').catch(() => {}), sleep(3000)]);
-      process.kill(-driver.pid, 'SIGKILL');
-      xvfb.kill();
+      kill();
     },
   };
 }

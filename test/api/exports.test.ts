@@ -1,0 +1,49 @@
+import { readFileSync } from 'node:fs';
+import ts from 'typescript';
+import { expect, test } from 'vitest';
+
+/** Every name here, value or type, is a promise to users. Adding one is a decision, and removing one is a break. */
+const PUBLIC = {
+  hindlog: `Action ActionOptions CallSite Config ConsoleSinkOptions ContextOptions ErrorInfo Factories
+    Fields Filter Formatter Json JsonObject Level LevelInput LogCallOptions LogMethod LogRecord
+    Logger LoggerConfig MemoryRingOptions NameFilterOptions Note RateLimitFilterOptions ReadOptions
+    RedactOptions Ring SampleFilterOptions Sink SinkOptions Stats TextFormatOptions TrackingLogger
+    TrackingOptions bind captureCallSites configFromJson configure consoleSink flush getLogger
+    jsonFormat logCall logfmtFormat memoryRing nameFilter rateLimitFilter redactCardNumbers
+    redactEmails sampleFilter setFields setLevels shutdown startDevConsole stats textFormat
+    withContext`,
+  'hindlog/idb': `RingBuffer RingBufferOptions RingStats ringBuffer`,
+  'hindlog/worker': `ExposeOptions ForwardOptions LogSender ReceiveOptions expose forwardLogs receiveLogs wrap`,
+  'hindlog/browser': `LongFramesOptions StartOptions Started TraceFetchOptions captureBreadcrumbs captureConsole
+    captureCspViolations captureErrors captureLongFrames captureResourceErrors persistLevels start
+    traceFetch`,
+  'hindlog/http': `ShipOptions Shipper ShipperStats ship`,
+  'hindlog/tree': `ActionNode EliotMessage Entry FilterOptions FormatLogOptions LineProblem LogFileError
+    ReadLogOptions Task buildTasks createFilter createStackMapper formatLog readLog`,
+  'hindlog/inspector': `InspectorElement defineInspector`,
+  'hindlog/node': `Collector CollectorOptions CollectorStats FileSinkOptions JournaldSinkOptions StreamSinkOptions
+    SyslogSinkOptions UdplogSinkOptions createCollector fileSink journaldSink startAsyncContext
+    streamSink syslogSink udplogSink`,
+  'hindlog/rollup': `AsyncContextOptions AsyncContextPlugin PathPattern asyncContext`,
+  'hindlog/testing': `ActionMatch CaptureLogsOptions CapturedAction CapturedLogs RecordMatch captureLogs`,
+};
+
+const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
+const files = Object.fromEntries(
+  Object.entries(exports)
+    .filter(([, entry]) => entry.import)
+    .map(([name, entry]) => [
+      `hindlog${name.slice(1)}`,
+      entry.import.default.replace(/^\.\/dist\/(.*)\.js$/, 'src/$1.ts'),
+    ]),
+);
+
+test('the package exports these names and no others', () => {
+  const program = ts.createProgram(Object.values(files), { noResolve: true, noLib: true, types: [] });
+  const checker = program.getTypeChecker();
+  const namesIn = (file) =>
+    checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))).map(({ name }) => name);
+  expect(Object.entries(files).map(([name, file]) => [name, namesIn(file).sort()])).toEqual(
+    Object.entries(PUBLIC).map(([name, names]) => [name, names.split(/\s+/)]),
+  );
+});

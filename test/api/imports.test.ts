@@ -1,0 +1,62 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { posix } from 'node:path';
+import ts from 'typescript';
+import { expect, test } from 'vitest';
+
+/** What each folder may import: other folders, packages, and 'node' for Node's own modules. */
+const ALLOWED = {
+  core: [],
+  idb: ['core', 'idb-keyval'],
+  worker: ['core', 'comlink'],
+  browser: ['core', 'idb', 'idb-keyval'],
+  http: ['core'],
+  tree: ['core', '@jmespath-community/jmespath', '@jridgewell/trace-mapping'],
+  inspector: ['core', 'idb', 'tree', '@tanstack/virtual-core'],
+  node: ['core', 'http', 'node'],
+  rollup: ['@rollup/pluginutils', 'magic-string', 'estree'],
+  testing: ['core'],
+  cli: ['core', 'tree', 'node', 'http'],
+};
+
+const files = readdirSync('src', { recursive: true })
+  .filter((file) => file.endsWith('.ts'))
+  .map((file) => file.replaceAll('\\', '/'));
+const imports = new Map(
+  files.map((file) => [
+    file,
+    ts
+      .preProcessFile(readFileSync(`src/${file}`, 'utf8'))
+      .importedFiles.map(({ fileName }) =>
+        fileName.startsWith('.') ? posix.join(posix.dirname(file), fileName).replace(/\.js$/, '.ts') : fileName,
+      ),
+  ]),
+);
+const ownerOf = (id) => (imports.has(id) ? id.split('/')[0] : id.startsWith('node:') ? 'node' : id);
+
+test('each folder imports only what it may', () => {
+  expect([...new Set(files.map(ownerOf))].sort()).toEqual(Object.keys(ALLOWED).sort());
+  const refused = [...imports].flatMap(([file, ids]) =>
+    ids
+      .filter((id) => ![ownerOf(file), ...ALLOWED[ownerOf(file)]].includes(ownerOf(id)))
+      .map((id) => `${file} imports ${id}`),
+  );
+  expect(refused).toEqual([]);
+});
+
+test('no file imports itself by way of others, even for types', () => {
+  const cycles = [];
+  const done = new Set();
+  function visit(file, path) {
+    if (path.includes(file)) cycles.push([...path.slice(path.indexOf(file)), file].join(' > '));
+    else if (!done.has(file)) for (const next of imports.get(file) ?? []) visit(next, [...path, file]);
+    done.add(file);
+  }
+  for (const file of files) visit(file, []);
+  expect(cycles).toEqual([]);
+});
+
+test('every dependency is used', () => {
+  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const used = [...imports.values()].flat();
+  expect(Object.keys(dependencies).filter((name) => !used.includes(name))).toEqual([]);
+});

@@ -1,0 +1,51 @@
+import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
+import { expect, test } from 'vitest';
+import { BUNDLES } from '../bench/bundles.ts';
+
+const bundle = (contents) =>
+  build({
+    stdin: { contents, resolveDir: '.' },
+    bundle: true,
+    minify: true,
+    write: false,
+    format: 'esm',
+    metafile: true,
+  });
+
+test.each(Object.entries(BUNDLES))('%s has not grown', async (_, { source, ceiling }) => {
+  const { outputFiles } = await bundle(source);
+  expect(gzipSync(outputFiles[0].contents, { level: 9 }).length).toBeLessThanOrEqual(ceiling);
+});
+
+const filesIn = ({ metafile }) =>
+  Object.entries(Object.values(metafile.outputs)[0].inputs)
+    .filter(([, { bytesInOutput }]) => bytesInOutput)
+    .map(([file]) => file);
+
+test('what is not imported costs nothing', async () => {
+  const browserParts = ['', '/idb', '/worker', '/browser', '/http', '/tree', '/inspector', '/testing'];
+  expect(filesIn(await bundle(browserParts.map((part) => `import {} from 'hindlog${part}';`).join('')))).toEqual([]);
+  const optional =
+    /\/(filters|formats|text-format|json-config|patterns|call-site|dev-console|log-call|memory-ring)\.js/;
+  const files = filesIn(await bundle(BUNDLES.core.source));
+  expect(files).toContain('dist/core/logger.js');
+  expect(files.filter((file) => optional.test(file) || !file.startsWith('dist/core/'))).toEqual([]);
+});
+
+test('nothing meant for Node reaches a browser bundle', async () => {
+  const parts = ['', '/idb', '/worker', '/browser', '/http', '/tree', '/inspector', '/testing'];
+  const files = filesIn(
+    await bundle(parts.map((part, index) => `export * as part${index} from 'hindlog${part}';`).join('')),
+  );
+  const packages = new Set(files.flatMap((file) => /node_modules\/((@[^/]+\/)?[^/]+)/.exec(file)?.[1] ?? []));
+  expect([...packages].sort()).toEqual([
+    '@jmespath-community/jmespath',
+    '@jridgewell/resolve-uri',
+    '@jridgewell/sourcemap-codec',
+    '@jridgewell/trace-mapping',
+    'comlink',
+    'idb-keyval',
+  ]);
+  expect(files.filter((file) => /^dist\/(node|cli|rollup)\//.test(file))).toEqual([]);
+});
