@@ -62,7 +62,15 @@ export default [
       },
       nodeResolve({ resolveOnly: [BUILT_IN] }),
       production,
-      typescript({ noEmit: false, declaration: true, outDir: 'dist', rootDir: 'src', inlineSources: true }),
+      // `npm run types` does the checking.
+      typescript({
+        noEmit: false,
+        noCheck: true,
+        declaration: true,
+        outDir: 'dist',
+        rootDir: 'src',
+        inlineSources: true,
+      }),
     ],
   },
   {

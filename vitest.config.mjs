@@ -36,6 +36,8 @@ export default defineConfig({
           globalSetup: 'test/browser/support/announce.ts',
           expect: { poll: { timeout: 20_000 } },
           sequence: { groupOrder: 1 },
+          // These spend much of their time waiting.
+          maxWorkers: 3,
           ...slow,
         },
       },

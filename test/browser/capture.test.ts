@@ -149,25 +149,6 @@ inBrowsers('capture', (web) => {
     expect(JSON.stringify(records)).not.toContain('other.png');
   });
 
-  test('explains an opaque error from another origin', async () => {
-    const thrower = `http://localhost:${web.server.port}${web.server.serve('/throw.js', 'throw new Error("hidden")')}`;
-    // The strict policy would refuse the script.
-    web.server.route('/lax', (_, response) =>
-      response
-        .writeHead(200, { 'content-type': 'text/html' })
-        .end(
-          `<script src="/kit.js"></script><script>ring = kit.start({ console: false }).ring</script><script src="${thrower}"></script>`,
-        ),
-    );
-    const tab = await web.open('/lax');
-    expect(await tab.evaluate(() => kit.all(ring))).toMatchObject([
-      {
-        message: expect.stringMatching(/another origin.*crossorigin="anonymous".*Access-Control-Allow-Origin/),
-        error: { message: 'Script error.' },
-      },
-    ]);
-  });
-
   test('makes sense of any rejection, and tags errors from extensions', async () => {
     const tab = await openStarted(web, {
       rejectAll: async () => {
@@ -256,8 +237,27 @@ inBrowsers('capture', (web) => {
 });
 
 inBrowsers(
-  'with what only Chromium offers',
+  'capture that depends on the engine',
   (web) => {
+    test('explains an opaque error from another origin', async () => {
+      const thrower = `http://localhost:${web.server.port}${web.server.serve('/throw.js', 'throw new Error("hidden")')}`;
+      // The strict policy would refuse the script.
+      web.server.route('/lax', (_, response) =>
+        response
+          .writeHead(200, { 'content-type': 'text/html' })
+          .end(
+            `<script src="/kit.js"></script><script>ring = kit.start({ console: false }).ring</script><script src="${thrower}"></script>`,
+          ),
+      );
+      const tab = await web.open('/lax');
+      expect(await tab.evaluate(() => kit.all(ring))).toMatchObject([
+        {
+          message: expect.stringMatching(/another origin.*crossorigin="anonymous".*Access-Control-Allow-Origin/),
+          error: { message: 'Script error.' },
+        },
+      ]);
+    });
+
     test('a long frame names the script to blame and the actions open at the time', async () => {
       const tab = await openStarted(web, {
         jank: () =>

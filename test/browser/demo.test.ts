@@ -50,7 +50,9 @@ inBrowsers(
           '3 lab resize',
           '4 lab 400000 × 250000 needs 400000 MB',
         ]);
-        expect(await texts('.led .mark')).toHaveLength(4);
+        expect((await texts('.led')).join()).toMatch(
+          /click on [^,]*button#poster.*sending lake.png.*begins with.*decoded.*needs 400000 MB/s,
+        );
       }
       await tab.click('#poster');
       await expectStory();

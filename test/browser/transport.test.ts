@@ -1,7 +1,16 @@
+import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { range } from '../support/capture.ts';
+import { bundle } from './support/bundle.ts';
 import { inBrowsers } from './support/suite.ts';
 import { openReceiver } from './support/receiver.ts';
+
+const leanKit = await bundle(fileURLToPath(new URL('support/lean-kit.ts', import.meta.url)), {
+  format: 'iife',
+  name: 'kit',
+  minify: true,
+});
+const leanWorker = (web, fn) => web.server.serve('/lean.js', `${leanKit}\n(${fn})();`);
 
 inBrowsers('the transport', (web) => {
   test.each(['module', 'classic'])(
@@ -235,7 +244,7 @@ inBrowsers('the transport', (web) => {
   });
 
   test('a worker that is terminated on its reply loses nothing, 200 times out of 200', async () => {
-    const script = web.server.classic(() => {
+    const script = leanWorker(web, () => {
       kit.forwardLogs();
       onmessage = ({ data: count }) => {
         for (let n = 0; n < count; n++) kit.getLogger().info('m');
@@ -245,12 +254,15 @@ inBrowsers('the transport', (web) => {
     });
     const tab = await openReceiver(web);
     const counts = await tab.evaluate(async (url) => {
-      for (let run = 0; run < 200; run++) {
-        const worker = attach(url, { name: `run${run}` });
-        worker.postMessage(run % 2 ? 3 : 333);
-        await kit.nextMessage(worker);
-        worker.terminate();
-      }
+      const lane = async (first) => {
+        for (let run = first; run < 200; run += 4) {
+          const worker = attach(url, { name: `run${run}` });
+          worker.postMessage(run % 2 ? 3 : 333);
+          await kit.nextMessage(worker);
+          worker.terminate();
+        }
+      };
+      await Promise.all([0, 1, 2, 3].map(lane));
       await kit.flush();
       return Array.from(
         { length: 200 },
@@ -390,7 +402,7 @@ inBrowsers(
   'the transport, with DevTools counting objects',
   (web) => {
     test('opening and closing 1,000 workers leaks nothing', async () => {
-      const script = web.server.classic(() => {
+      const script = leanWorker(web, () => {
         kit.forwardLogs();
         kit.getLogger().startAction('never ends').debug('held');
         postMessage('done');

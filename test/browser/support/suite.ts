@@ -2,6 +2,19 @@ import { afterAll, afterEach, beforeAll, beforeEach, describe } from 'vitest';
 import { engines, launch } from './engines.ts';
 import { startServer } from './server.ts';
 
+/** The suites of one file share their browsers. */
+const launched = new Map();
+
+async function begin(engine) {
+  const proxy = await startServer();
+  return { proxy, browser: await launch(engine, proxy.port) };
+}
+
+afterAll(async () => {
+  await Promise.all([...launched.values()].map(({ browser, proxy }) => browser.close().finally(proxy.close)));
+  launched.clear();
+});
+
 /**
  * Runs `define(web)` once for each chosen engine, or each of `only` that is chosen.
  * Each test gets `web.server` on a port of its own, and so empty storage. `web.open(path)` gives it a tab.
@@ -24,8 +37,8 @@ export function inBrowsers(title, define, only = engines) {
         },
       };
       beforeAll(async () => {
-        web.proxy = await startServer();
-        web.browser = await launch(engine, web.proxy.port);
+        if (!launched.has(engine)) launched.set(engine, await begin(engine));
+        Object.assign(web, launched.get(engine));
       });
       beforeEach(async () => {
         web.server = await startServer();
@@ -33,10 +46,6 @@ export function inBrowsers(title, define, only = engines) {
       afterEach(async () => {
         for (const tab of tabs) await web.close(tab).catch(() => {});
         web.server.close();
-      });
-      afterAll(async () => {
-        await web.browser?.close();
-        web.proxy.close();
       });
       define(web);
     });

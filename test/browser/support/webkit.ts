@@ -42,7 +42,7 @@ async function connect(driverPath, proxyPort, started, kill) {
   const env = { ...process.env, DISPLAY: display, WEBKIT_DISABLE_COMPOSITING_MODE: '1', NO_AT_BRIDGE: '1' };
   const driver = spawn(driverPath, [`--port=${port}`, '--host=127.0.0.1'], { env, stdio: 'ignore', detached: true });
   started.push(() => driver.exitCode ?? process.kill(-driver.pid, 'SIGKILL'));
-  let signal = AbortSignal.timeout(20_000);
+  let signal = AbortSignal.timeout(15_000);
 
   async function request(method, path, body) {
     const response = await fetch(`http://127.0.0.1:${port}${path}`, {
