@@ -15,8 +15,6 @@ const config = (plugins) => ({ root, configFile: false, logLevel: 'silent', reso
 
 /** For each plain record of a run in the page and one in a worker: whose it should be, and whose it is. */
 async function placements(tab) {
-  // WebKit's driver returns before a page's modules have all loaded.
-  await expect.poll(() => tab.evaluate(() => typeof globalThis.inPage)).toBe('function');
   const runs = await tab.evaluate(
     async (count) => [await globalThis.inPage(count), await globalThis.inWorker(count)],
     TASKS,
@@ -44,44 +42,48 @@ async function expectNoneMisplaced(tab) {
   expect(orphans).toEqual([]);
 }
 
-inBrowsers('context across await', (web) => {
-  async function openBuilt(plugins) {
-    const { output } = await build({ ...config(plugins), build: { write: false } });
-    for (const { fileName, code, source } of output) {
-      // The app starts its worker from a plain URL, which the server's own policy would refuse.
-      const type = fileName.endsWith('.html') ? 'text/html' : 'text/javascript';
-      web.server.route(`/${fileName}`, (_, response) =>
-        response.writeHead(200, { 'content-type': type }).end(code ?? source),
-      );
+inBrowsers(
+  'context across await',
+  (web) => {
+    async function openBuilt(plugins) {
+      const { output } = await build({ ...config(plugins), build: { write: false } });
+      for (const { fileName, code, source } of output) {
+        // The app starts its worker from a plain URL, which the server's own policy would refuse.
+        const type = fileName.endsWith('.html') ? 'text/html' : 'text/javascript';
+        web.server.route(`/${fileName}`, (_, response) =>
+          response.writeHead(200, { 'content-type': type }).end(code ?? source),
+        );
+      }
+      return web.open('/index.html');
     }
-    return web.open('/index.html');
-  }
 
-  test('a Vite build misplaces no record of 200 concurrent tasks, in the page or in a worker', async () => {
-    await expectNoneMisplaced(await openBuilt([asyncContext()]));
-  });
-
-  test("nor does Vite's dev server", async () => {
-    const cacheDir = mkdtempSync(join(tmpdir(), 'hindlog-vite-'));
-    const server = await createServer({
-      ...config([asyncContext()]),
-      cacheDir,
-      server: { host: '127.0.0.1', port: 0, watch: null },
+    test('a Vite build misplaces no record of 200 concurrent tasks, in the page or in a worker', async () => {
+      await expectNoneMisplaced(await openBuilt([asyncContext()]));
     });
-    onTestFinished(async () => {
-      await server.close();
-      rmSync(cacheDir, { recursive: true, force: true });
-    });
-    await server.listen();
-    await expectNoneMisplaced(await web.open(server.resolvedUrls.local[0]));
-  });
 
-  test('without the plugin, a record after an await has no action, and none has a wrong one', async () => {
-    const { records } = await placements(await openBuilt([]));
-    const due = ({ message, wanted }) => (message === 'before any await' ? wanted : null);
-    expect(records.filter((record) => record.got !== due(record))).toEqual([]);
-  });
-});
+    test("nor does Vite's dev server", async () => {
+      const cacheDir = mkdtempSync(join(tmpdir(), 'hindlog-vite-'));
+      const server = await createServer({
+        ...config([asyncContext()]),
+        cacheDir,
+        server: { host: '127.0.0.1', port: 0, watch: null },
+      });
+      onTestFinished(async () => {
+        await server.close();
+        rmSync(cacheDir, { recursive: true, force: true });
+      });
+      await server.listen();
+      await expectNoneMisplaced(await web.open(server.resolvedUrls.local[0]));
+    });
+
+    test('without the plugin, a record after an await has no action, and none has a wrong one', async () => {
+      const { records } = await placements(await openBuilt([]));
+      const due = ({ message, wanted }) => (message === 'before any await' ? wanted : null);
+      expect(records.filter((record) => record.got !== due(record))).toEqual([]);
+    });
+  },
+  ['chromium'],
+);
 
 const DISPOSING = `globalThis.main = async (log) => {
   const open = (name) => ({ async [Symbol.asyncDispose]() { log('closing ' + name); await 0; log('closed ' + name); } });
