@@ -1,7 +1,7 @@
 import type { Level } from './level.js';
 import type { Draft, JsonObject } from './record.js';
 import { copyText } from './snapshot.js';
-import type { Realm } from './state.js';
+import type { Realm, SpanIds } from './state.js';
 import { fillTemplate } from './template.js';
 
 /** Numbers a new record. Its message and fields must be copies already. */
@@ -13,6 +13,26 @@ export function createDraft(realm: Realm, level: Level, logger: string, message:
   return session
     ? { time, level, logger, message, fields, source, seq, session }
     : { time, level, logger, message, fields, source, seq };
+}
+
+/** The same for an action's own record, with its further keys in the one allocation. */
+export function createActionDraft(
+  realm: Realm,
+  {
+    level,
+    logger,
+    message,
+    fields,
+    status,
+  }: Required<Pick<Draft, 'level' | 'logger' | 'message' | 'fields' | 'status'>>,
+  { task, action }: SpanIds,
+): Draft {
+  const { source, session } = realm;
+  const time = Date.now();
+  const seq = realm.seq++;
+  return session
+    ? { time, level, logger, message, fields, source, seq, session, task, action, status }
+    : { time, level, logger, message, fields, source, seq, task, action, status };
 }
 
 export function fillMessage(realm: Realm, record: Pick<Draft, 'message' | 'template' | 'fields' | 'error'>): void {

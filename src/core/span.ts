@@ -2,7 +2,7 @@
 
 import { checkDuration, checkFlag, checkKeys } from './check.js';
 import { adopt } from './adopt.js';
-import { createDraft, fillMessage } from './draft.js';
+import { createActionDraft, fillMessage } from './draft.js';
 import { baseFields, guarded, resolveFields, send } from './emit.js';
 import { tellTaps } from './held.js';
 import { host, later } from './host.js';
@@ -170,21 +170,22 @@ export class Span {
     if (!isWanted(voice, context, RANK[level])) return;
     guarded(voice.realm, (copier) => {
       const copied = copyFields(resolveFields(fields), baseFields(voice, context), copier);
-      const errorCopier = createCopier(copier.redactor);
-      const error = status === 'failed' && copyError(end!.error, errorCopier);
-      const record = createDraft(voice.realm, level, voice.name, textOf(copyValue(this.#type, errorCopier)), copied);
+      const { size } = copier;
+      // The error has an allowance of its own.
+      copier.size = 0;
+      const error = status === 'failed' && copyError(end!.error, copier);
+      const message = textOf(copyValue(this.#type, copier));
+      const record = createActionDraft(
+        voice.realm,
+        { level, logger: voice.name, message, fields: copied, status },
+        context.span,
+      );
       if (this.#parent) record.parent = this.#parent;
-      record.status = status;
       if (end) record.duration = end.duration;
       if (end && this.#notes) record.notes = this.#notes;
       if (error) record.error = error;
       // Notes may be older than the configuration.
-      send(
-        voice,
-        context,
-        record.notes ? adopt(voice.realm, record) : record,
-        copier.size + errorCopier.size + this.#notesSize,
-      );
+      send(voice, context, record.notes ? adopt(voice.realm, record) : record, size + copier.size + this.#notesSize);
     });
   }
 }

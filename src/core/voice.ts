@@ -33,7 +33,8 @@ export function createVoice(realm: Realm, name: string): Voice {
 }
 
 export function withOwnContext(voice: Voice, context: Context, isAction = voice.isAction): Voice {
-  return { ...voice, context, isAction };
+  const { realm, name, fields, redactor, route } = voice;
+  return { realm, name, context, isAction, fields, redactor, route };
 }
 
 /** Copies `more` over `fields`. The second copy bounds the sum, which a chain of calls would let grow. */

@@ -69,6 +69,12 @@ export function inRuns<Item>(items: readonly Item[], sizeOf: (item: Item) => num
   return runs;
 }
 
+/** Text that is all ASCII takes one byte a character, so its chunks can be twice as long, and half as many. */
+export function packChunks(lines: readonly RecordLine[]): { head: Head; text: string }[] {
+  const share = lines.every((line) => line.size === line.text.length + 1) ? 0.5 : 1;
+  return inRuns(lines, (line) => line.size * share).map(packChunk);
+}
+
 export function packChunk(lines: readonly RecordLine[]): { head: Head; text: string } {
   let bytes = 0;
   let latest = 0;

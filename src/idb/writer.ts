@@ -4,12 +4,12 @@ import { Backlog } from '../core/backlog.js';
 import { later } from '../core/host.js';
 import { withTimeout } from '../core/timeout.js';
 import { abort, type Database, outcomeOf, STALL_TIMEOUT } from './database.js';
-import { type Head, inRuns, packChunk, type RecordLine } from './format.js';
+import { type Head, packChunks, type RecordLine } from './format.js';
 import { type Bounds, KEEP } from './tidy.js';
 import type { Upkeep } from './upkeep.js';
 
 const BATCH_DELAY = 50;
-const BATCH_BYTES = 240_000;
+const BATCH_BYTES = 1_000_000;
 /** The most that is handed over and unanswered. A transaction counts for at least FLIGHT_COST of it. */
 const MAX_IN_FLIGHT = 4_000_000;
 /** A commit point has more room, because a flood may be the very thing that is about to freeze the page. */
@@ -184,7 +184,7 @@ export class Writer {
     const transaction = db.transaction(['heads', 'chunks', ...(this.rider?.waiting ? ['sessions'] : [])], 'readwrite');
     const added: [Head, IDBRequest<IDBValidKey>][] = [];
     try {
-      for (const { head, text } of inRuns(lines, (line) => line.size).map(packChunk)) {
+      for (const { head, text } of packChunks(lines)) {
         transaction.objectStore('chunks').put(text, head.id);
         added.push([head, transaction.objectStore('heads').add(head)]);
       }
