@@ -102,8 +102,12 @@ function isSkipped(realm: Realm, outlet: Outlet, skip: object | undefined): bool
 }
 
 /** `skip` is a sink or filter that must not see the record. */
-export function deliver(realm: Realm, record: LogRecord, skip = record.released ? undefined : realm.skip): void {
-  const { filters, outlets } = routeOf(realm, record.logger);
+export function deliver(
+  realm: Realm,
+  record: LogRecord,
+  skip = record.released ? undefined : realm.skip,
+  { filters, outlets } = routeOf(realm, record.logger),
+): void {
   const passed = filters.length ? applyFilters(realm, filters, record, skip) : record;
   let taken = false;
   if (passed)

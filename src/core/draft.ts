@@ -2,9 +2,9 @@ import type { Level } from './level.js';
 import type { Draft, JsonObject } from './record.js';
 import { copyText } from './snapshot.js';
 import type { Realm, SpanIds } from './state.js';
-import { fillTemplate } from './template.js';
+import { fillTemplate, parseMessage } from './template.js';
 
-/** Numbers a new record. Its message and fields must be copies already. */
+/** Numbers a new record. Its fields must be copies already. */
 export function createDraft(realm: Realm, level: Level, logger: string, message: string, fields: JsonObject): Draft {
   const { source, session } = realm;
   const time = Date.now();
@@ -35,10 +35,12 @@ export function createActionDraft(
     : { time, level, logger, message, fields, source, seq, task, action, status };
 }
 
+/** Redacts the record's message, and fills in its placeholders. */
 export function fillMessage(realm: Realm, record: Pick<Draft, 'message' | 'template' | 'fields' | 'error'>): void {
-  const filled = record.message.includes('{') ? fillTemplate(record.message, record.fields, record.error) : undefined;
-  if (filled === undefined) return;
-  record.template = record.message;
+  const { redactor } = realm.settings;
+  const { text, parts } = parseMessage(record.message, redactor);
+  const filled = parts && fillTemplate(parts, record.fields, record.error);
   // Harmless parts can add up to a secret, as in 'Bearer {value}'.
-  record.message = copyText(filled, realm.settings.redactor);
+  record.message = filled === undefined ? text : copyText(filled, redactor);
+  if (filled !== undefined) record.template = text;
 }

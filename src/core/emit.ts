@@ -65,7 +65,7 @@ export function baseFields(voice: Voice, context: Context | undefined): Target {
 
 export function send(voice: Voice, context: Context | undefined, record: Draft, size: number): void {
   const { realm } = voice;
-  if (context?.span) {
+  if (context?.span && !record.status) {
     record.task = context.span.task;
     record.action = context.span.action;
   }
@@ -73,6 +73,7 @@ export function send(voice: Voice, context: Context | undefined, record: Draft, 
     op: 'log',
     record,
     size: size + record.message.length + OVERHEAD,
+    route: voice.route,
     scope: liveScope(context?.scope),
     within: context?.within,
     level: context?.level ?? (realm.upstream && routeFor(voice).ownLevel),
@@ -138,9 +139,10 @@ export function emit(voice: Voice, context: Context | undefined, call: Call, fir
         ? error.message || error.name
         : textOf(copyValue(first, createCopier(copier.redactor)));
 
-    const record = createDraft(realm, call.level, voice.name, copyText(message, copier.redactor), copied);
+    const record = createDraft(realm, call.level, voice.name, message, copied);
     if (error) record.error = error;
     if (isTemplate && !call.literal) fillMessage(realm, record);
+    else record.message = copyText(message, copier.redactor);
     if (call.repeats) record.repeats = call.repeats;
     if (call.entry) realm.stamp?.(record, call.entry);
     send(voice, context, record, errorSize + copier.size);

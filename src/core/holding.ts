@@ -83,7 +83,8 @@ function wasOvertaken(realm: Realm, { time, source }: LogRecord, holder: Scope):
 function log(realm: Realm, step: LogStep): void {
   const { record } = step;
   const rank = RANK[record.level];
-  const level = step.level ?? routeOf(realm, record.logger).level;
+  const route = step.route && !step.route.stale ? step.route : routeOf(realm, record.logger);
+  const level = step.level ?? route.level;
   if (isOff(level)) return;
   const shown = rank >= level;
   const holder = holderOf(realm, step.scope) ?? realm.buffer;
@@ -96,7 +97,7 @@ function log(realm: Realm, step: LogStep): void {
     if (rank >= rules.trigger) fail(realm, { ...step, time: record.time, source: record.source });
   }
   tellTaps(realm, record, shown);
-  if (shown) deliver(realm, record);
+  if (shown) deliver(realm, record, realm.skip, route.stale ? undefined : route);
 }
 
 /** Takes a task that has ended off the list of those that can be continued. */

@@ -23,8 +23,7 @@ export interface LogMethod {
   (error: unknown, fields?: Fields): void;
 }
 
-function method(voice: Voice, level: Level): LogMethod {
-  const rank = RANK[level];
+function method(voice: Voice, level: Level, rank: number): LogMethod {
   const entry = (first: unknown, second?: unknown): void => {
     const context = contextFor(voice);
     if (isWanted(voice, context, rank)) emit(voice, context, { level, entry }, first, second);
@@ -49,12 +48,12 @@ export class Logger {
   constructor(voice: Voice) {
     this.#voice = voice;
     this.name = voice.name;
-    this.trace = method(voice, 'trace');
-    this.debug = method(voice, 'debug');
-    this.info = method(voice, 'info');
-    this.warn = method(voice, 'warn');
-    this.error = method(voice, 'error');
-    this.fatal = method(voice, 'fatal');
+    this.trace = method(voice, 'trace', RANK.trace);
+    this.debug = method(voice, 'debug', RANK.debug);
+    this.info = method(voice, 'info', RANK.info);
+    this.warn = method(voice, 'warn', RANK.warn);
+    this.error = method(voice, 'error', RANK.error);
+    this.fatal = method(voice, 'fatal', RANK.fatal);
     voice.realm.dress?.(this, voice);
   }
 

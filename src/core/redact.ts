@@ -12,8 +12,15 @@ export interface Redactor {
   readonly clean: (text: string) => string;
   /** What these rules made of the keys met so far. */
   readonly keys: Map<string, KnownKey>;
+  /** And of the messages. */
+  readonly messages: Map<string, ParsedMessage>;
   /** Stands before the first key of a copy. */
   readonly start: { next: KnownKey | undefined };
+}
+
+export interface ParsedMessage {
+  readonly text: string;
+  readonly parts: readonly string[] | undefined;
 }
 
 export interface KnownKey {
@@ -95,7 +102,11 @@ function hideValues(text: string, isSecret: (key: string) => boolean): string {
 }
 
 export function createRedactor(options: boolean | RedactOptions = true): Redactor {
-  const known = { keys: new Map<string, KnownKey>(), start: { next: undefined } };
+  const known = {
+    keys: new Map<string, KnownKey>(),
+    messages: new Map<string, ParsedMessage>(),
+    start: { next: undefined },
+  };
   if (options === false) return { isSecret: () => false, clean: (text) => text, ...known };
   if (options === true) options = {};
   checkSwitch(options, 'redact');

@@ -90,7 +90,7 @@ function copyProperty(source: object, key: string | number, copier: Copier): Jso
 
 function copyObject(value: object, copier: Copier): Json {
   const { path } = copier;
-  if (path.includes(value)) return '[circular]';
+  for (let index = 0; index < path.length; index++) if (path[index] === value) return '[circular]';
   path.push(value);
   try {
     return copyContents(value, copier, path.length > MAX_DEPTH);
@@ -103,7 +103,7 @@ function copyObject(value: object, copier: Copier): Json {
 
 function copyContents(value: object, copier: Copier, tooDeep: boolean): Json {
   let tag = '';
-  if (Object.getPrototypeOf(value) !== Object.prototype && !Array.isArray(value)) {
+  if (value.constructor !== Object && !Array.isArray(value)) {
     if (isError(value) && copier.path.length <= MAX_ERROR_DEPTH) return copyErrorContents(value, copier);
     tag = tagOf(value);
     const summary = summarise(value, tag);
@@ -231,7 +231,7 @@ export function copyFields(fields: unknown, target: Target, copier: Copier, exce
   return merged;
 }
 
-/** The same, for an object whose prototype is known to be Object's. */
+/** The same, for an object that is known to be plain. */
 export function copyPlainFields(fields: object, target: Target, copier: Copier, except?: string): JsonObject {
   copier.path.push(fields);
   try {

@@ -13,6 +13,7 @@ import { enterTask, joinTask, liveScope, shareTask } from './scope.js';
 import { copyError, copyFields, copyValue, createCopier, MAX_SIZE, textOf } from './snapshot.js';
 import type { Context, Realm, Scope, SpanIds } from './state.js';
 import { leaveScope, report } from './submit.js';
+import { parseMessage } from './template.js';
 import { formatToken } from './token.js';
 import { failContext } from './track.js';
 import { addFields, contextFor, isWanted, type Voice, withOwnContext } from './voice.js';
@@ -174,7 +175,9 @@ export class Span {
       // The error has an allowance of its own.
       copier.size = 0;
       const error = status === 'failed' && copyError(end!.error, copier);
-      const message = textOf(copyValue(this.#type, copier));
+      const type = this.#type;
+      const message =
+        typeof type === 'string' ? parseMessage(type, copier.redactor).text : textOf(copyValue(type, copier));
       const record = createActionDraft(
         voice.realm,
         { level, logger: voice.name, message, fields: copied, status },

@@ -78,6 +78,8 @@ export interface LogStep extends Placed {
   readonly op: 'log';
   readonly record: LogRecord;
   readonly size: number;
+  /** The logger's route at the call, to spare looking it up. */
+  readonly route?: Route;
   /** Takes the place of the logger's level. */
   readonly level?: number | undefined;
   /** It was made in another realm, so a failure here may have overtaken it. */

@@ -13,7 +13,8 @@ export function tagOf(value: unknown): string {
 export function isPlain(value: unknown): value is object {
   try {
     if (typeof value !== 'object' || value === null) return false;
-    return Object.getPrototypeOf(value) === Object.prototype && (value as { toJSON?: unknown }).toJSON === undefined;
+    // Asking for the prototype costs several times as much.
+    return value.constructor === Object && (value as { toJSON?: unknown }).toJSON === undefined;
   } catch {
     return false;
   }

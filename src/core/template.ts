@@ -1,8 +1,8 @@
 import type { ErrorInfo, Json, JsonObject } from './record.js';
-import { MAX_TEXT, textOf } from './snapshot.js';
+import type { ParsedMessage, Redactor } from './redact.js';
+import { copyText, MAX_TEXT, textOf } from './snapshot.js';
 
 const PLACEHOLDER = /\{([^\s{}]{1,200})\}/;
-const parsed = /* @__PURE__ */ new Map<string, string[]>();
 
 function own(value: Json | undefined, key: string): Json | undefined {
   return typeof value === 'object' && value && Object.hasOwn(value, key) ? (value as JsonObject)[key] : undefined;
@@ -14,21 +14,25 @@ export function lookUp(name: string, fields: JsonObject, error?: ErrorInfo): Jso
   return name.split('.').reduce<Json | undefined>(own, error ? { ...fields, error: error as Json } : fields);
 }
 
-/** A template's text at even places, and the names between at odd ones. */
-function partsOf(template: string): string[] {
-  let parts = parsed.get(template);
-  if (!parts) {
-    parts = template.split(PLACEHOLDER);
-    // Messages built from data would fill it.
-    if (parsed.size >= 500) parsed.clear();
-    if (template.length < 500) parsed.set(template, parts);
+/**
+ * A message, redacted and split: its text at even places, and the names of placeholders at odd ones.
+ * Most messages are constants, so this is done once for each.
+ */
+export function parseMessage(message: string, redactor: Redactor): ParsedMessage {
+  const { messages } = redactor;
+  let parsed = messages.get(message);
+  if (!parsed) {
+    const text = copyText(message, redactor);
+    parsed = { text, parts: text.includes('{') ? text.split(PLACEHOLDER) : undefined };
+    // Messages built from data would fill it. One that has a secret is not kept at all.
+    if (messages.size >= 1000) messages.clear();
+    if (text === message && text.length < 200) messages.set(message, parsed);
   }
-  return parts;
+  return parsed;
 }
 
 /** Fills `{name}` and `{name.path}` from copied fields. Returns undefined when there was nothing to fill. */
-export function fillTemplate(template: string, fields: JsonObject, error?: ErrorInfo): string | undefined {
-  const parts = partsOf(template);
+export function fillTemplate(parts: readonly string[], fields: JsonObject, error?: ErrorInfo): string | undefined {
   let text = parts[0]!;
   let filled = false;
   for (let at = 1; at < parts.length; at += 2) {

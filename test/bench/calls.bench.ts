@@ -1,5 +1,5 @@
 import { test } from 'vitest';
-import { against, FIELDS, KEEP, print, race, useChromium } from './measure.ts';
+import { against, FIELDS, KEEP, print, profile, race, useChromium } from './measure.ts';
 
 const lab = useChromium();
 const ROUNDS = 15;
@@ -54,6 +54,9 @@ const everyLogger = (level, records) =>
     Object.entries(LOGGERS).map(([name, [setUp, call]]) => [name, timed(setUp, call(level), records)]),
   );
 
+/** The least that a call which copies its fields can do: no checks, bounds or redaction. */
+const COPY = `function copy(from) { const to = {}; for (const key in from) to[key] = typeof from[key] === 'object' ? copy(from[key]) : from[key]; return to; }`;
+
 test('a disabled call', async () => {
   const results = await race(lab, everyLogger('debug', 0), ROUNDS);
   print(
@@ -69,6 +72,7 @@ test('an enabled call', async () => {
     lab,
     {
       ...everyLogger('info', 1),
+      'a bare copy and Date.now()': timed(COPY, `keep({ time: Date.now(), fields: copy(${FIELDS}) })`, 1),
       'hindlog, with a placeholder': timed(hindlog(), `log.info('added {sku} to the cart', ${FIELDS})`, 1),
     },
     ROUNDS,
@@ -121,4 +125,10 @@ test('an action', async () => {
     results,
     against('× OpenTelemetry', results.hindlog.median / results['OpenTelemetry span'].median, '≤', 1),
   );
+});
+
+test('where the time goes', async () => {
+  await profile(lab, 'An enabled call', timed(hindlog(), LOGGERS.hindlog[1]('info'), 1));
+  await profile(lab, 'A held call', timed(hindlog('tracking: true'), LOGGERS.hindlog[1]('debug'), 0));
+  await profile(lab, 'An action', timed(hindlog('tracking: true'), `log.action('pay', ${FIELDS}, () => n)`, 2));
 });

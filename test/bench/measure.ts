@@ -16,7 +16,7 @@ export async function pack(contents, options = {}) {
     stdin: { contents, resolveDir: '.' },
     bundle: true,
     write: false,
-    minify: !process.env.READABLE,
+    minify: true,
     format: 'esm',
     target: 'es2022',
     ...options,
@@ -27,12 +27,12 @@ export async function pack(contents, options = {}) {
 /** One Chromium for a file of benchmarks. `open(source)` gives a tab of its own to each contestant. */
 export function useChromium() {
   const lab = {
-    serve: async (source) => lab.server.serve(`/bench-${Math.random()}.mjs`, await pack(source)),
-    async open(source) {
+    serve: async (source, options) => lab.server.serve(`/bench-${Math.random()}.mjs`, await pack(source, options)),
+    async open(source, options) {
       const tab = await lab.browser.newPage();
       await tab.goto(lab.server.origin + lab.server.serve('/blank', '<!doctype html>', 'text/html'));
       await tab.evaluate(
-        `import(${JSON.stringify(await lab.serve(source))}).then((exported) => void Object.assign(window, exported))`,
+        `import(${JSON.stringify(await lab.serve(source, options))}).then((exported) => void Object.assign(window, exported))`,
       );
       return tab;
     },
@@ -68,6 +68,29 @@ export async function race(lab, contestants, rounds) {
   }
   for (const { tab } of tabs) await tab.close();
   return Object.fromEntries(tabs.map(({ name, values }) => [name, summary(values)]));
+}
+
+/** Prints the functions in which a contestant's rounds spend most time. Each includes what the engine inlined in it. */
+export async function profile(lab, title, source) {
+  const tab = await lab.open(source, { minify: false });
+  const devTools = await tab.createCDPSession();
+  const run = () => tab.evaluate(() => Array.from({ length: 15 }, () => window.round()));
+  await run();
+  await devTools.send('Profiler.enable');
+  await devTools.send('Profiler.start');
+  await run();
+  const { nodes } = (await devTools.send('Profiler.stop')).profile;
+  const hits = new Map();
+  for (const { callFrame, hitCount } of nodes) {
+    const name = callFrame.functionName || '(closures)';
+    hits.set(name, (hits.get(name) ?? 0) + hitCount);
+  }
+  const total = [...hits.values()].reduce((sum, count) => sum + count);
+  const top = [...hits].sort((a, b) => b[1] - a[1]).slice(0, 8);
+  console.log(
+    `\n${title}, profiled\n  ${top.map(([name, count]) => `${name} ${Math.round((100 * count) / total)}%`).join(', ')}`,
+  );
+  await tab.close();
 }
 
 const rounded = (value) => Number(value.toPrecision(3)).toLocaleString('en');

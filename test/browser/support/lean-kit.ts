@@ -1,0 +1,4 @@
+// For tests that start hundreds of workers, which spend most of their time loading the kit.
+
+export { getLogger } from 'hindlog';
+export { forwardLogs } from 'hindlog/worker';
