@@ -7,6 +7,13 @@ export const ROW_HEIGHT = 24;
 /** Firefox lays out nothing taller than about 17 million pixels. Past this, a row takes less scrolling than its height. */
 const MAX_HEIGHT = 15_000_000;
 
+/**
+ * Milliseconds of each frame for making rows; style, layout and paint then take about three times that. On a slow
+ * machine a leap through a long list is filled in over a few frames.
+ */
+const DRAW_BUDGET = 3;
+const LONG_LIST = 500;
+
 export interface GridOptions<Row> {
   readonly name: string;
   readonly label: string;
@@ -40,6 +47,9 @@ export class Grid<Row extends object> {
   #selectedKey: unknown;
   #following = false;
   #lastTop = 0;
+  /** Of this frame's budget. Undefined until a row is made in it. */
+  #spent: number | undefined;
+  #behind = false;
 
   constructor(options: GridOptions<Row>) {
     this.#options = options;
@@ -186,6 +196,26 @@ export class Grid<Row extends object> {
     event.preventDefault();
   }
 
+  #make(row: Row, urgent: boolean): HTMLElement | undefined {
+    if (urgent || this.#count < LONG_LIST) return this.#options.draw(row);
+    if (this.#spent === undefined) {
+      this.#spent = 0;
+      // A task after the frame, because scroll events and frame callbacks of one frame share its budget.
+      requestAnimationFrame(() => setTimeout(() => this.#catchUp()));
+    }
+    if ((this.#behind ||= this.#spent > DRAW_BUDGET)) return undefined;
+    const began = performance.now();
+    const element = this.#options.draw(row);
+    this.#spent += performance.now() - began;
+    return element;
+  }
+
+  #catchUp(): void {
+    const behind = this.#behind;
+    [this.#spent, this.#behind] = [undefined, false];
+    if (behind) this.#draw();
+  }
+
   #draw(): void {
     const items = this.#virtualizer.getVirtualItems();
     const squeeze = ROW_HEIGHT / this.#step;
@@ -200,7 +230,8 @@ export class Grid<Row extends object> {
     let active = '';
     for (const { index, start } of items) {
       const row = this.#rows[index]!;
-      const element = this.#drawn.get(row) ?? this.#options.draw(row);
+      const element = this.#drawn.get(row) ?? this.#make(row, index === this.#selected);
+      if (!element) continue;
       this.#drawn.set(row, element);
       if (element === next) next = next.nextElementSibling;
       else this.#body.insertBefore(element, next);

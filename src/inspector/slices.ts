@@ -37,14 +37,25 @@ export function* each<Item>(items: Iterable<Item>, visit: (item: Item) => unknow
   }
 }
 
-/** Sorts short runs, then merges ever longer ones, which the built-in sort does in linear time. */
+const RUN = 1024;
+
+/** A stable merge sort. The built-in one cannot be interrupted, so it gets only short runs. */
 export function* sortSliced<Item>(items: Item[], compare: (a: Item, b: Item) => number): Work {
-  for (let run = 4096; ; run *= 4) {
-    for (let from = 0; from < items.length; from += run) {
-      const sorted = items.slice(from, from + run).sort(compare);
-      sorted.forEach((item, at) => (items[from + at] = item));
-      yield;
+  for (let from = 0; from < items.length; from += RUN) {
+    items
+      .slice(from, from + RUN)
+      .sort(compare)
+      .forEach((item, at) => (items[from + at] = item));
+    yield;
+  }
+  for (let run = RUN; run < items.length; run *= 2) {
+    for (let from = 0; from + run < items.length; from += 2 * run) {
+      const left = items.slice(from, from + run);
+      const end = Math.min(from + 2 * run, items.length);
+      for (let taken = 0, right = from + run, to = from; taken < run; to++) {
+        items[to] = right < end && compare(left[taken]!, items[right]!) > 0 ? items[right++]! : left[taken++]!;
+        if (to % RUN === 0) yield;
+      }
     }
-    if (run >= items.length) return;
   }
 }

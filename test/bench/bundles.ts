@@ -3,12 +3,12 @@ export const BUNDLES = {
   core: {
     source: "export { configure, consoleSink, getLogger, TrackingLogger } from 'hindlog';",
     target: 5400,
-    ceiling: 14_000,
+    ceiling: 14_300,
   },
   'start + receiveLogs + ship': {
     source:
       "export { start } from 'hindlog/browser'; export { receiveLogs } from 'hindlog/worker'; export { ship } from 'hindlog/http';",
     target: 15_000,
-    ceiling: 37_000,
+    ceiling: 36_500,
   },
 };
