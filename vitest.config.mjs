@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const { exports } = JSON.parse(readFileSync(new URL('package.json', import.meta.url), 'utf8'));
 
@@ -14,10 +15,21 @@ export const alias = Object.entries(exports)
 
 const slow = { testTimeout: 120_000, hookTimeout: 120_000 };
 
+/** So that a run does not end with one long file and idle workers. */
+class LongestFirst extends BaseSequencer {
+  sort(files) {
+    const order = ['package/install', 'browser/transport', 'browser/ring', 'browser/crash', 'browser/', 'test/'];
+    const rank = ({ moduleId }) => order.findIndex((part) => moduleId.includes(part));
+    return files.toSorted((a, b) => rank(a) - rank(b));
+  }
+}
+
 export default defineConfig({
   resolve: { alias },
   test: {
-    maxWorkers: 2,
+    // Browser tests spend much of their time waiting.
+    maxWorkers: 3,
+    sequence: { sequencer: LongestFirst },
     projects: [
       {
         extends: true,
@@ -25,7 +37,9 @@ export default defineConfig({
           name: 'unit',
           include: ['test/**/*.test.ts'],
           exclude: ['test/browser/**', 'test/package/**'],
-          testTimeout: 30_000,
+          testTimeout: 60_000,
+          hookTimeout: 60_000,
+          expect: { poll: { timeout: 10_000 } },
         },
       },
       {
@@ -35,9 +49,6 @@ export default defineConfig({
           include: ['test/browser/**/*.test.ts', 'test/package/**/*.test.ts'],
           globalSetup: 'test/browser/support/announce.ts',
           expect: { poll: { timeout: 20_000 } },
-          sequence: { groupOrder: 1 },
-          // These spend much of their time waiting.
-          maxWorkers: 3,
           ...slow,
         },
       },

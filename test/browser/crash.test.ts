@@ -75,15 +75,22 @@ inBrowsers('no crash is reported', (web) => {
 inBrowsers(
   'the flight recorder',
   (web) => {
-    async function killRenderers(browser) {
-      const devTools = await browser.target().createCDPSession();
-      const { processInfo } = await devTools.send('SystemInfo.getProcessInfo');
-      for (const { id, type } of processInfo) if (type === 'renderer') process.kill(id, 'SIGKILL');
-      await tick(200);
+    /** The frozen renderer is the one that is using the processor. */
+    async function killFrozen(tab) {
+      const devTools = await web.browser.puppeteer.target().createCDPSession();
+      const renderers = async () =>
+        (await devTools.send('SystemInfo.getProcessInfo')).processInfo.filter(({ type }) => type === 'renderer');
+      const before = await renderers();
+      await tick(400);
+      const used = ({ id, cpuTime }) => cpuTime - (before.find((each) => each.id === id)?.cpuTime ?? Infinity);
+      const [busiest] = (await renderers()).sort((a, b) => used(b) - used(a));
+      const crashed = new Promise((resolve) => tab.once('error', resolve));
+      process.kill(busiest.id, 'SIGKILL');
+      await crashed;
     }
 
     /** Runs `work`, which calls `freeze()`, and kills the page in its endless loop. */
-    async function die(tab, work, kill = () => killRenderers(web.browser.puppeteer)) {
+    async function die(tab, work, kill = () => killFrozen(tab)) {
       tab.on('error', () => {});
       const frozen = new Promise((resolve) => tab.on('console', (line) => line.text() === 'frozen' && resolve()));
       await tab.evaluate(() => {
@@ -112,7 +119,8 @@ inBrowsers(
     test.each(origins)('tells the story of a freeze once, to tabs that open together, on %s', async (_, origin) => {
       const url = origin(web) + app(web);
       await die(await web.open(`${url}?old`), freezeInAction);
-      const tabs = await Promise.all(range(0, 3).map(() => web.open(url)));
+      const tabs = [await web.open(), await web.open(), await web.open()];
+      await Promise.all(tabs.map((tab) => tab.goto(url)));
       await Promise.all(tabs.map(settled));
       await tabs[0].reload();
       const records = await settled(tabs[0]);
@@ -212,7 +220,7 @@ inBrowsers(
       let records;
       await die(tab, freezeInAction, async () => {
         records = await settled(await web.open(path, { type: 'window' }));
-        await killRenderers(web.browser.puppeteer);
+        await killFrozen(tab);
       });
       expect(records.map((record) => record.message)).toEqual(['shown', 'export', 'render']);
     });

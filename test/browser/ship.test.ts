@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { parseLines, serve } from '../http/receiver.ts';
 import { readLogs, tempDir } from '../node/support.ts';
 import { range, tick } from '../support/capture.ts';
-import { PLAIN_HOST } from './support/engines.ts';
+import { BRIEF, PLAIN_HOST } from './support/engines.ts';
 import { inBrowsers } from './support/suite.ts';
 
 /** A page with `ring`, `log` and `shipper`. */
@@ -36,162 +36,166 @@ const logNumbers = (from, to, size = 0) => {
   for (let n = from; n < to; n++) log.info('m', { n, text: 'x'.repeat(size) });
 };
 
-inBrowsers('delivery', (web) => {
-  test('of shippers that reach for the cursor at once, one sends', async () => {
-    const got = receive(web);
-    const tab = await web.open();
-    const errors = await tab.evaluate(async () => {
-      const errors = [];
-      addEventListener('error', (event) => errors.push(event.message));
-      const rings = [kit.ringBuffer(), kit.ringBuffer(), kit.ringBuffer()];
-      kit.configure({ sinks: [rings[0]] });
-      kit.getLogger('app').info('m', { n: 0 });
-      await Promise.all(rings.map((ring) => ring.flush()));
-      await Promise.all(rings.map((ring) => kit.ship(ring, { url: '/logs' }).flush()));
-      return errors;
+inBrowsers(
+  'delivery',
+  (web) => {
+    test('of shippers that reach for the cursor at once, one sends', async () => {
+      const got = receive(web);
+      const tab = await web.open();
+      const errors = await tab.evaluate(async () => {
+        const errors = [];
+        addEventListener('error', (event) => errors.push(event.message));
+        const rings = [kit.ringBuffer(), kit.ringBuffer(), kit.ringBuffer()];
+        kit.configure({ sinks: [rings[0]] });
+        kit.getLogger('app').info('m', { n: 0 });
+        await Promise.all(rings.map((ring) => ring.flush()));
+        await Promise.all(rings.map((ring) => kit.ship(ring, { url: '/logs' }).flush()));
+        return errors;
+      });
+      expect([got.numbers(), errors]).toEqual([[0], []]);
     });
-    expect([got.numbers(), errors]).toEqual([[0], []]);
-  });
 
-  test.each([
-    [true, range(0, 5)],
-    [false, []],
-  ])('with keepalive %s, a closing page sends %j', async (keepalive, expected) => {
-    const got = receive(web);
-    const tab = await web.open(app(web, { keepalive, interval: 60_000 }));
-    await tab.evaluate(() => shipper.flush());
-    await tab.evaluate(logNumbers, 0, 5);
-    await tab.goto('about:blank');
-    await web.close(tab);
-    if (!keepalive) await tick(300);
-    await expect.poll(got.numbers).toEqual(expected);
-  });
+    test.each([
+      [true, range(0, 5)],
+      [false, []],
+    ])('with keepalive %s, a closing page sends %j', async (keepalive, expected) => {
+      const got = receive(web);
+      const tab = await web.open(app(web, { keepalive, interval: 60_000 }));
+      await tab.evaluate(() => shipper.flush());
+      await tab.evaluate(logNumbers, 0, 5);
+      await tab.goto('about:blank');
+      await web.close(tab);
+      if (!keepalive) await tick(300);
+      await expect.poll(got.numbers).toEqual(expected);
+    });
 
-  // The rest need DevTools, or take too long to run three times.
-  if (web.engine !== 'chromium') return;
+    // The rest need DevTools, or take too long to run three times.
+    if (web.engine !== 'chromium') return;
 
-  test('20,000 records from three tabs, with reloads, all reach a server that fails, hangs and drops', async () => {
-    const troubles = { 2: 500, 5: 'drop', 9: 'mute', 12: 503, 17: 'hang', 23: 429, 24: 401 };
-    const got = receive(web, (count) => troubles[count % 31] ?? 200);
-    const page = app(web, { timeout: 700 });
-    const tabs = [await web.open(page), await web.open(page), await web.open(page)];
-    for (const round of range(0, 10)) {
-      const tab = tabs[round % 3];
-      await tab.evaluate(logNumbers, round * 2000, (round + 1) * 2000);
-      await tab.evaluate(() => kit.flush());
-      if (round % 2) await tab.reload();
-    }
-    await expect.poll(() => new Set(got.numbers()).size, { timeout: 90_000 }).toBe(20_000);
-    const firsts = [...new Map(got.records.map((record) => [`${record.source} ${record.seq}`, record])).values()];
-    expect(firsts.length).toBe(20_000);
-    for (const source of new Set(firsts.map((record) => record.source))) {
-      const seqs = firsts.filter((record) => record.source === source).map((record) => record.seq);
-      expect(seqs).toEqual(seqs.toSorted((a, b) => a - b));
-    }
-    // Tabs that did not share a cursor would each send everything.
-    expect(got.records.length).toBeLessThan(40_000);
-  });
+    test('20,000 records from three tabs, with reloads, all reach a server that fails, hangs and drops', async () => {
+      const troubles = { 2: 500, 5: 'drop', 9: 'mute', 12: 503, 17: 'hang', 23: 429, 24: 401 };
+      const got = receive(web, (count) => troubles[count % 31] ?? 200);
+      const page = app(web, { timeout: 700 });
+      const tabs = [await web.open(page), await web.open(page), await web.open(page)];
+      for (const round of range(0, 10)) {
+        const tab = tabs[round % 3];
+        await tab.evaluate(logNumbers, round * 2000, (round + 1) * 2000);
+        await tab.evaluate(() => kit.flush());
+        if (round % 2) await tab.reload();
+      }
+      await expect.poll(() => new Set(got.numbers()).size, { timeout: 90_000 }).toBe(20_000);
+      const firsts = [...new Map(got.records.map((record) => [`${record.source} ${record.seq}`, record])).values()];
+      expect(firsts.length).toBe(20_000);
+      for (const source of new Set(firsts.map((record) => record.source))) {
+        const seqs = firsts.filter((record) => record.source === source).map((record) => record.seq);
+        expect(seqs).toEqual(seqs.toSorted((a, b) => a - b));
+      }
+      // Tabs that did not share a cursor would each send everything.
+      expect(got.records.length).toBeLessThan(40_000);
+    });
 
-  test('what was logged offline reaches a collector on another origin on the next visit', async () => {
-    const dir = tempDir();
-    const collector = createCollector({ file: { path: join(dir, 'a.jsonl') }, token: 't' });
-    const url = (await serve(collector)).replace('127.0.0.1', 'localhost');
-    const page = app(web, { url, gzip: true, headers: { authorization: 'Bearer t' } });
-    const first = await web.open(page);
-    await first.setOfflineMode(true);
-    await first.evaluate(logNumbers, 0, 50);
-    expect(await first.evaluate(() => shipper.flush())).toBe(false);
-    await first.evaluate(() => shipper.stop());
-    await web.close(first);
-    await web.open(page);
-    await expect.poll(() => readLogs(dir)[0].map((record) => record.fields.n)).toEqual(range(0, 50));
-    await collector.close();
-  });
+    test('what was logged offline reaches a collector on another origin on the next visit', async () => {
+      const dir = tempDir();
+      const collector = createCollector({ file: { path: join(dir, 'a.jsonl') }, token: 't' });
+      const url = (await serve(collector)).replace('127.0.0.1', 'localhost');
+      const page = app(web, { url, gzip: true, headers: { authorization: 'Bearer t' } });
+      const first = await web.open(page);
+      await first.setOfflineMode(true);
+      await first.evaluate(logNumbers, 0, 50);
+      expect(await first.evaluate(() => shipper.flush())).toBe(false);
+      await first.evaluate(() => shipper.stop());
+      await web.close(first);
+      await web.open(page);
+      await expect.poll(() => readLogs(dir)[0].map((record) => record.fields.n)).toEqual(range(0, 50));
+      await collector.close();
+    });
 
-  test('on plain http, others take over from a tab that closes, loops for ever or is frozen', async () => {
-    const endings = {
-      closes: (tab) => web.close(tab),
-      loops: (tab) => void tab.evaluate('for (;;);').catch(() => {}),
-      frozen: async (tab) => (await tab.createCDPSession()).send('Page.setWebLifecycleState', { state: 'frozen' }),
-    };
-    const got = receive(web);
-    const base = `http://${PLAIN_HOST}:${web.server.port}`;
-    const names = Object.keys(endings);
-    // Each has a ring of its own, so that their leases run out side by side.
-    const pages = names.map((name) =>
-      web.server.page((name) => {
-        window.ring = kit.ringBuffer({ name });
+    test('on plain http, others take over from a tab that closes, loops for ever or is frozen', async () => {
+      const endings = {
+        closes: (tab) => web.close(tab),
+        loops: (tab) => void tab.evaluate('for (;;);').catch(() => {}),
+        frozen: async (tab) => (await tab.createCDPSession()).send('Page.setWebLifecycleState', { state: 'frozen' }),
+      };
+      const got = receive(web);
+      const base = `http://${PLAIN_HOST}:${web.server.port}`;
+      const names = Object.keys(endings);
+      // Each has a ring of its own, so that their leases run out side by side.
+      const pages = names.map((name) =>
+        web.server.page((name) => {
+          window.ring = kit.ringBuffer({ name });
+          kit.configure({ sinks: [ring] });
+          window.begin = () => kit.ship(ring, { url: '/logs', interval: 100, timeout: 60_000, keepalive: false });
+        }, name),
+      );
+      got.answer = () => 'hang';
+      const leaders = [];
+      for (const [n, page] of pages.entries()) {
+        leaders.push(await web.open(base + page));
+        await leaders[n].evaluate((n) => void begin(kit.getLogger('app').error('m', { n })), n);
+      }
+      await expect.poll(() => got.requests.length).toBe(3);
+      got.answer = () => 200;
+      const heir = await web.open(base);
+      const secure = await heir.evaluate((names) => {
+        for (const name of names) kit.ship(kit.ringBuffer({ name }), { url: '/logs', interval: 100 });
+        return isSecureContext;
+      }, names);
+      // Longer than a lease, which a living leader renews.
+      await tick(4500);
+      expect([secure, got.requests.length]).toEqual([false, 3]);
+      for (const [n, end] of Object.values(endings).entries()) await end(leaders[n]);
+      await expect.poll(() => got.numbers().sort()).toEqual([0, 1, 2]);
+    });
+
+    test('shippers share the keepalive quota, leave some to the app, and send the rest later and once', async () => {
+      const got = receive(web);
+      web.server.route('/hang', () => {});
+      const tab = await web.open(app(web, { interval: 60_000, batchBytes: 1e6 }));
+      await tab.evaluate(async () => {
+        window.other = kit.ship(ring, { url: '/hang', interval: 60_000, batchBytes: 1e6 });
+        await Promise.all([shipper.flush(), other.flush()]);
+      });
+      await tab.evaluate(logNumbers, 0, 100, 1000);
+      const [sizes, room] = await tab.evaluate(async () => {
+        const sizes = [];
+        const real = fetch;
+        window.fetch = (url, init) => (init.keepalive && sizes.push(init.body.length), real(url, init));
+        Object.defineProperty(document, 'visibilityState', { value: 'hidden' });
+        document.dispatchEvent(new Event('visibilitychange', { bubbles: true }));
+        for (let turn = 0; turn < 20; turn++) await null;
+        return [sizes, navigator.sendBeacon('/hang', 'x'.repeat(16_000))];
+      });
+      expect([sizes.reduce((a, b) => a + b), room]).toEqual([expect.toSatisfy((sum) => sum > 45_000), true]);
+      await tab.waitForFunction(() => shipper.stats().sent);
+      await tab.evaluate(() => shipper.flush());
+      expect([got.requests.length, got.numbers()]).toEqual([2, range(0, 100)]);
+    });
+
+    test('a page with a request under way enters the back/forward cache, and ships again after it', async () => {
+      const got = receive(web, () => 'hang');
+      const tab = await web.open(app(web, { timeout: 1500 }));
+      await tab.evaluate(logNumbers, 0, 1);
+      await expect.poll(() => got.requests.length).toBe(1);
+      got.answer = () => 200;
+      await tab.goto(web.server.origin + app(web));
+      await tab.evaluate(() => shipper.flush());
+      await tab.goBack();
+      expect(await tab.evaluate(() => window.restored)).toBe(true);
+      await tab.evaluate(logNumbers, 1, 2);
+      await expect.poll(() => [...new Set(got.numbers())]).toEqual([0, 1]);
+    });
+
+    test('a worker ships its own ring, in a format that is loaded on demand', async () => {
+      const got = receive(web);
+      const script = web.server.module(() => {
+        const ring = kit.ringBuffer();
         kit.configure({ sinks: [ring] });
-        window.begin = () => kit.ship(ring, { url: '/logs', interval: 100, timeout: 60_000, keepalive: false });
-      }, name),
-    );
-    got.answer = () => 'hang';
-    const leaders = [];
-    for (const [n, page] of pages.entries()) {
-      leaders.push(await web.open(base + page));
-      await leaders[n].evaluate((n) => void begin(kit.getLogger('app').error('m', { n })), n);
-    }
-    await expect.poll(() => got.requests.length).toBe(3);
-    got.answer = () => 200;
-    const heir = await web.open(base);
-    const secure = await heir.evaluate((names) => {
-      for (const name of names) kit.ship(kit.ringBuffer({ name }), { url: '/logs', interval: 100 });
-      return isSecureContext;
-    }, names);
-    // Longer than a lease, which a living leader renews.
-    await tick(4500);
-    expect([secure, got.requests.length]).toEqual([false, 3]);
-    for (const [n, end] of Object.values(endings).entries()) await end(leaders[n]);
-    await expect.poll(() => got.numbers().sort()).toEqual([0, 1, 2]);
-  });
-
-  test('shippers share the keepalive quota, leave some to the app, and send the rest later and once', async () => {
-    const got = receive(web);
-    web.server.route('/hang', () => {});
-    const tab = await web.open(app(web, { interval: 60_000, batchBytes: 1e6 }));
-    await tab.evaluate(async () => {
-      window.other = kit.ship(ring, { url: '/hang', interval: 60_000, batchBytes: 1e6 });
-      await Promise.all([shipper.flush(), other.flush()]);
+        kit.ship(ring, { url: '/logs', format: 'otlp' });
+        kit.getLogger('app').error('from the worker');
+      });
+      await (await web.open()).evaluate((script) => void (window.worker = kit.spawn(script)), script);
+      await expect.poll(() => got.requests[0]?.body).toMatch(/resourceLogs.*from the worker/);
     });
-    await tab.evaluate(logNumbers, 0, 100, 1000);
-    const [sizes, room] = await tab.evaluate(async () => {
-      const sizes = [];
-      const real = fetch;
-      window.fetch = (url, init) => (init.keepalive && sizes.push(init.body.length), real(url, init));
-      Object.defineProperty(document, 'visibilityState', { value: 'hidden' });
-      document.dispatchEvent(new Event('visibilitychange', { bubbles: true }));
-      for (let turn = 0; turn < 20; turn++) await null;
-      return [sizes, navigator.sendBeacon('/hang', 'x'.repeat(16_000))];
-    });
-    expect([sizes.reduce((a, b) => a + b), room]).toEqual([expect.toSatisfy((sum) => sum > 45_000), true]);
-    await tab.waitForFunction(() => shipper.stats().sent);
-    await tab.evaluate(() => shipper.flush());
-    expect([got.requests.length, got.numbers()]).toEqual([2, range(0, 100)]);
-  });
-
-  test('a page with a request under way enters the back/forward cache, and ships again after it', async () => {
-    const got = receive(web, () => 'hang');
-    const tab = await web.open(app(web, { timeout: 1500 }));
-    await tab.evaluate(logNumbers, 0, 1);
-    await expect.poll(() => got.requests.length).toBe(1);
-    got.answer = () => 200;
-    await tab.goto(web.server.origin + app(web));
-    await tab.evaluate(() => shipper.flush());
-    await tab.goBack();
-    expect(await tab.evaluate(() => window.restored)).toBe(true);
-    await tab.evaluate(logNumbers, 1, 2);
-    await expect.poll(() => [...new Set(got.numbers())]).toEqual([0, 1]);
-  });
-
-  test('a worker ships its own ring, in a format that is loaded on demand', async () => {
-    const got = receive(web);
-    const script = web.server.module(() => {
-      const ring = kit.ringBuffer();
-      kit.configure({ sinks: [ring] });
-      kit.ship(ring, { url: '/logs', format: 'otlp' });
-      kit.getLogger('app').error('from the worker');
-    });
-    await (await web.open()).evaluate((script) => void (window.worker = kit.spawn(script)), script);
-    await expect.poll(() => got.requests[0]?.body).toMatch(/resourceLogs.*from the worker/);
-  });
-});
+  },
+  BRIEF,
+);

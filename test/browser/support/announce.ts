@@ -6,6 +6,10 @@ export default function announce() {
   return () => {
     const left = ALL_ENGINES.filter((engine) => !engines.includes(engine));
     const more = left.length ? ` Left out: ${left.join(', ')} (HINDLOG_ENGINES=${ALL_ENGINES} runs all).` : '';
-    console.log(`Browser tests ran in: ${engines.join(', ')}.${more}`);
+    const brief =
+      engines.length > 1 && !process.env.HINDLOG_THOROUGH
+        ? ' Capture, fetch tracing and delivery ran in Chromium alone (HINDLOG_THOROUGH=1 runs them in all).'
+        : '';
+    console.log(`Browser tests ran in: ${engines.join(', ')}.${more}${brief}`);
   };
 }

@@ -103,3 +103,6 @@ export async function launch(engine, proxyPort) {
     puppeteer: browser,
   };
 }
+
+/** For suites that CI has time to run in one engine only. */
+export const BRIEF = process.env.HINDLOG_THOROUGH ? ALL_ENGINES : ['chromium'];
