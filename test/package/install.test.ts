@@ -33,7 +33,8 @@ async function visit(folder, path = '/') {
   return { tab, lines };
 }
 
-describe.each(['tarball', 'gitUrl'])('installed from a %s', (from) => {
+// From a git URL, npm installs all the development tools and builds twice, which takes minutes.
+describe.each(['tarball', ...(process.env.HINDLOG_THOROUGH ? ['gitUrl'] : [])])('installed from a %s', (from) => {
   let folder;
   const write = (name, text) => writeFileSync(join(folder, name), text);
   const node = (...args) => run(folder, process.execPath, ...args);

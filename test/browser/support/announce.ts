@@ -6,10 +6,11 @@ export default function announce() {
   return () => {
     const left = ALL_ENGINES.filter((engine) => !engines.includes(engine));
     const more = left.length ? ` Left out: ${left.join(', ')} (HINDLOG_ENGINES=${ALL_ENGINES} runs all).` : '';
-    const brief =
-      engines.length > 1 && !process.env.HINDLOG_THOROUGH
-        ? ' Capture, fetch tracing and delivery ran in Chromium alone (HINDLOG_THOROUGH=1 runs them in all).'
-        : '';
-    console.log(`Browser tests ran in: ${engines.join(', ')}.${more}${brief}`);
+    console.log(`Browser tests ran in: ${engines.join(', ')}.${more}`);
+    if (process.env.HINDLOG_THOROUGH) return;
+    console.log(
+      'Left out, for time: installing from a git URL, and Firefox and WebKit for capture, fetch tracing, ' +
+        'tasks and delivery (HINDLOG_THOROUGH=1 runs them).',
+    );
   };
 }
