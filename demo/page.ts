@@ -54,7 +54,8 @@ function freeze(): void {
     const perPage = 0;
     log.debug('{perPage} photos on each page', { perPage });
     log.action('lay out', { photos: 12 }, () => {
-      for (let left = 12; left > 0;) left -= perPage;
+      // It must have an effect, or the bundler removes the loop.
+      for (let left = 12; left > 0; left -= perPage) say(`${left} photos left`);
     });
   });
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { range, tick } from '../support/capture.ts';
 import { launchChromium, PLAIN_HOST } from './support/engines.ts';
+import { killFrozen } from './support/kill.ts';
 import { inBrowsers } from './support/suite.ts';
 
 /** A page that has started, holds a record, has an action open and has stored all that. */
@@ -75,20 +76,6 @@ inBrowsers('no crash is reported', (web) => {
 inBrowsers(
   'the flight recorder',
   (web) => {
-    /** The frozen renderer is the one that is using the processor. */
-    async function killFrozen(tab) {
-      const devTools = await web.browser.puppeteer.target().createCDPSession();
-      const renderers = async () =>
-        (await devTools.send('SystemInfo.getProcessInfo')).processInfo.filter(({ type }) => type === 'renderer');
-      const before = await renderers();
-      await tick(400);
-      const used = ({ id, cpuTime }) => cpuTime - (before.find((each) => each.id === id)?.cpuTime ?? Infinity);
-      const [busiest] = (await renderers()).sort((a, b) => used(b) - used(a));
-      const crashed = new Promise((resolve) => tab.once('error', resolve));
-      process.kill(busiest.id, 'SIGKILL');
-      await crashed;
-    }
-
     /** Runs `work`, which calls `freeze()`, and kills the page in its endless loop. */
     async function die(tab, work, kill = () => killFrozen(tab)) {
       tab.on('error', () => {});

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { drive, ROWS } from '../inspector/driver.ts';
 import { run } from '../package/project.ts';
+import { killFrozen } from './support/kill.ts';
 import { inBrowsers } from './support/suite.ts';
 
 let server;
@@ -89,6 +90,30 @@ inBrowsers(
         'demo/logs/hindlog.jsonl',
       );
       expect(printed).toMatch(/develop photo ⇒ failed[^]*resize ⇒ failed[^]*\(released\).*needs 400000 MB/);
+    });
+
+    test('the freeze is real, and the next visit tells its story', async () => {
+      const frozen = await web.open(url);
+      frozen.on('error', () => {});
+      frozen.on('dialog', (dialog) => dialog.accept());
+      await frozen.waitForSelector('>>> .count');
+      await frozen.click('#develop');
+      await frozen.waitForFunction(() => document.querySelector('#status').textContent.startsWith('Developed'));
+      const begun = new Promise((resolve) =>
+        frozen.on('console', (line) => line.text().includes('lay out') && resolve()),
+      );
+      frozen.click('#freeze').catch(() => {});
+      await begun;
+      await killFrozen(frozen);
+
+      const tab = await web.open(url);
+      await tab.setViewport({ width: 1300, height: 900 });
+      const { sees, click } = drive(tab);
+      await sees(`${ROWS}.fatal .text`).toEqual([
+        expect.stringMatching(/died while visible during count pages, lay out$/),
+      ]);
+      await click(`${ROWS}.fatal`);
+      await sees('.led').toSatisfy((texts) => texts.join().includes('0 photos on each page'));
     });
   },
   ['chromium'],
