@@ -1,3 +1,6 @@
+import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
+
 /** In bytes, minified and gzipped. The tests hold each to its `ceiling`; the `target` is the aim. */
 export const BUNDLES = {
   core: {
@@ -12,3 +15,21 @@ export const BUNDLES = {
     ceiling: 36_500,
   },
 };
+
+/** Bundles source text against the built package. The benchmark and the ceilings must weigh in the same way. */
+export async function weigh(contents) {
+  const { outputFiles, metafile } = await build({
+    stdin: { contents, resolveDir: '.' },
+    bundle: true,
+    minify: true,
+    write: false,
+    format: 'esm',
+    metafile: true,
+  });
+  const [{ contents: bytes }] = outputFiles;
+  return {
+    minified: bytes.length,
+    gzipped: gzipSync(bytes, { level: 9 }).length,
+    inputs: Object.values(metafile.outputs)[0].inputs,
+  };
+}

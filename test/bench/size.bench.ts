@@ -1,7 +1,5 @@
-import { gzipSync } from 'node:zlib';
-import { build } from 'esbuild';
 import { test } from 'vitest';
-import { BUNDLES } from './bundles.ts';
+import { BUNDLES, weigh } from './bundles.ts';
 import { against } from './measure.ts';
 
 const PEERS = {
@@ -30,23 +28,6 @@ const PARTS = {
   'delivery, with all its formats': /dist\/http\//,
   'loggers, routing and the rest': /./,
 };
-
-async function weigh(contents) {
-  const { outputFiles, metafile } = await build({
-    stdin: { contents, resolveDir: '.' },
-    bundle: true,
-    minify: true,
-    write: false,
-    format: 'esm',
-    metafile: true,
-  });
-  const [{ contents: bytes }] = outputFiles;
-  return {
-    minified: bytes.length,
-    gzipped: gzipSync(bytes, { level: 9 }).length,
-    inputs: Object.values(metafile.outputs)[0].inputs,
-  };
-}
 
 const row = (name, bytes) => `  ${name.padEnd(34)}${(bytes / 1000).toFixed(1).padStart(6)} kB`;
 

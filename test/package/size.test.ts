@@ -1,34 +1,21 @@
-import { gzipSync } from 'node:zlib';
-import { build } from 'esbuild';
 import { expect, test } from 'vitest';
-import { BUNDLES } from '../bench/bundles.ts';
-
-const bundle = (contents) =>
-  build({
-    stdin: { contents, resolveDir: '.' },
-    bundle: true,
-    minify: true,
-    write: false,
-    format: 'esm',
-    metafile: true,
-  });
+import { BUNDLES, weigh } from '../bench/bundles.ts';
 
 test.each(Object.entries(BUNDLES))('%s has not grown', async (_, { source, ceiling }) => {
-  const { outputFiles } = await bundle(source);
-  expect(gzipSync(outputFiles[0].contents, { level: 9 }).length).toBeLessThanOrEqual(ceiling);
+  expect((await weigh(source)).gzipped).toBeLessThanOrEqual(ceiling);
 });
 
-const filesIn = ({ metafile }) =>
-  Object.entries(Object.values(metafile.outputs)[0].inputs)
+const filesIn = ({ inputs }) =>
+  Object.entries(inputs)
     .filter(([, { bytesInOutput }]) => bytesInOutput)
     .map(([file]) => file);
 
 test('what is not imported costs nothing', async () => {
   const browserParts = ['', '/idb', '/worker', '/browser', '/http', '/tree', '/inspector', '/testing'];
-  expect(filesIn(await bundle(browserParts.map((part) => `import {} from 'hindlog${part}';`).join('')))).toEqual([]);
+  expect(filesIn(await weigh(browserParts.map((part) => `import {} from 'hindlog${part}';`).join('')))).toEqual([]);
   const optional =
     /\/(filters|formats|text-format|json-config|patterns|call-site|dev-console|log-call|memory-ring)\.js/;
-  const files = filesIn(await bundle(BUNDLES.core.source));
+  const files = filesIn(await weigh(BUNDLES.core.source));
   expect(files).toContain('dist/core/logger.js');
   expect(files.filter((file) => optional.test(file) || !file.startsWith('dist/core/'))).toEqual([]);
 });
@@ -36,7 +23,7 @@ test('what is not imported costs nothing', async () => {
 test('nothing meant for Node reaches a browser bundle', async () => {
   const parts = ['', '/idb', '/worker', '/browser', '/http', '/tree', '/inspector', '/testing'];
   const files = filesIn(
-    await bundle(parts.map((part, index) => `export * as part${index} from 'hindlog${part}';`).join('')),
+    await weigh(parts.map((part, index) => `export * as part${index} from 'hindlog${part}';`).join('')),
   );
   const packages = new Set(files.flatMap((file) => /node_modules\/((@[^/]+\/)?[^/]+)/.exec(file)?.[1] ?? []));
   expect([...packages].sort()).toEqual([
