@@ -5,7 +5,7 @@ import type { ErrorInfo, Json, JsonObject, LogRecord } from '../core/record.js';
 import { durationText } from '../tree/duration.js';
 import { fieldsOf, unsaid } from '../tree/fields.js';
 import { type ActionNode, nameOf, outcomeOf } from '../tree/task.js';
-import { type Child, h } from './dom.js';
+import { type Part, type Shape, shape } from './shape.js';
 
 /** No row is wide enough for more. */
 const MAX_TEXT = 300;
@@ -31,13 +31,12 @@ export function dayText(time: number): string {
   return `${pad(date.getFullYear(), 4)}-${pad(date.getMonth() + 1)}-${pad(date.getDate())}`;
 }
 
-export const cell = (name: string, ...children: Child[]): HTMLElement =>
-  h('div', { role: 'gridcell', class: name }, ...children);
+export const cell = (name: string, ...parts: Part[]): Shape =>
+  shape('div', { role: 'gridcell', class: name }, ...parts);
 
-export function timeCell(time: number): HTMLElement {
-  const element = cell('time', clockText(time));
-  element.title = `${dayText(time)} ${clockText(time)}`;
-  return element;
+export function timeCell(time: number): Shape {
+  const clock = clockText(time);
+  return shape('div', { role: 'gridcell', class: 'time', title: `${dayText(time)} ${clock}` }, clock);
 }
 
 const hues = new Map<string, number>();
@@ -55,69 +54,74 @@ export function hueOf(source: string): string {
 }
 
 /** A source by its name, with enough of its id to tell tabs apart. */
-export function threadLabel(source: string): HTMLElement {
+export function threadLabel(source: string): Shape {
   const [name, id] = partsOf(source);
-  return h(
+  return shape(
     'span',
     { class: `thread ${hueOf(source)}`, title: source },
     short(name),
-    id && h('small', '', ` ${id.slice(0, 4)}`),
+    id && shape('small', '', ` ${id.slice(0, 4)}`),
   );
 }
 
-export function valueText(value: Json): HTMLElement {
-  return h('span', typeof value === 'object' ? 'object' : typeof value, short(JSON.stringify(value)));
+export function valueText(value: Json): Shape {
+  return shape('span', typeof value === 'object' ? 'object' : typeof value, short(JSON.stringify(value)));
 }
 
-export function inlineFields(fields: JsonObject): Child {
+export function inlineFields(fields: JsonObject): Part {
   const keys = Object.keys(fields);
   if (!keys.length) return undefined;
   const pairs = keys.slice(0, MAX_FIELDS).flatMap((key) => [` ${short(key)}=`, valueText(fields[key]!)]);
-  return h('span', 'fields', ...pairs, keys.length > MAX_FIELDS && ' …');
+  return shape('span', 'fields', ...pairs, keys.length > MAX_FIELDS && ' …');
 }
 
 export const errorTitle = ({ name, message }: ErrorInfo): string => (message ? `${name}: ${message}` : name);
 
-const errorSummary = (error: ErrorInfo | undefined): Child =>
-  error && h('span', 'thrown', ` ${short(errorTitle(error))}`);
+const errorSummary = (error: ErrorInfo | undefined): Part =>
+  error && shape('span', 'thrown', ` ${short(errorTitle(error))}`);
 
-export const releasedMark = ({ released }: LogRecord): Child =>
-  released && h('span', { class: 'mark', title: 'Held back, then let out by a failure' }, 'released');
+export const releasedMark = ({ released }: LogRecord): Part =>
+  released && shape('span', { class: 'mark', title: 'Held back, then let out by a failure' }, 'released');
 
-export function recordSummary(record: LogRecord): Child[] {
+export function recordSummary(record: LogRecord): Part[] {
   const { message, status, duration, error, repeats } = record;
   return [
     releasedMark(record),
-    h('span', status ? 'name' : 'text', short(message)),
-    status && h('span', `status ${status === 'failed' || status === 'succeeded' ? status : ''}`, ` ${short(status)}`),
-    duration !== undefined && h('span', 'soft', ` in ${durationText(duration)}`),
-    !!repeats && h('span', 'soft', ` ×${repeats}`),
+    shape('span', status ? 'name' : 'text', short(message)),
+    status &&
+      shape('span', `status ${status === 'failed' || status === 'succeeded' ? status : ''}`, ` ${short(status)}`),
+    duration !== undefined && shape('span', 'soft', ` in ${durationText(duration)}`),
+    !!repeats && shape('span', 'soft', ` ×${numberText(repeats)}`),
     !!error && !message.includes(error.message) && errorSummary(error),
     inlineFields(unsaid(record)),
   ];
 }
 
-export function outcomeIcon(action: ActionNode): HTMLElement {
+export function outcomeIcon(action: ActionNode): Shape {
   const outcome = outcomeOf(action);
-  return h('span', { class: `outcome ${outcome}`, role: 'img', 'aria-label': outcome, title: outcome });
+  return shape('span', { class: `outcome ${outcome}`, role: 'img', 'aria-label': outcome, title: outcome });
 }
 
 /** Inputs, then results or the error. Bound fields come last, and only `withBound`. */
-export function actionData(action: ActionNode, withBound = true): Child[] {
+export function actionData(action: ActionNode, withBound = true): Part[] {
   const { bound, inputs, results } = fieldsOf(action);
   const hasResults = !isEmpty(results);
   const pairs = Object.entries(bound).map(([key, value]) => `${key}=${JSON.stringify(value)}`);
   return [
     inlineFields(inputs),
-    hasResults && h('span', 'soft', ' →'),
+    hasResults && shape('span', 'soft', ' →'),
     hasResults && inlineFields(results),
     errorSummary(action.end?.error),
-    withBound && !isEmpty(bound) && h('span', 'soft', short(` · ${pairs.join(' ')}`)),
+    withBound && !isEmpty(bound) && shape('span', 'soft', short(` · ${pairs.join(' ')}`)),
   ];
 }
 
-export function actionName(action: ActionNode): Child[] {
-  return [outcomeIcon(action), action.start && releasedMark(action.start), h('span', 'name', short(nameOf(action)))];
+export function actionName(action: ActionNode): Part[] {
+  return [
+    outcomeIcon(action),
+    action.start && releasedMark(action.start),
+    shape('span', 'name', short(nameOf(action))),
+  ];
 }
 
 export function lastedText(action: ActionNode): string {

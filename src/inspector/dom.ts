@@ -1,6 +1,8 @@
 // Elements are built node by node. No string is ever parsed as HTML, so log text can only be text.
 
-export type Child = Node | string | false | undefined;
+import { build, type Part } from './shape.js';
+
+export type Child = Node | Part;
 
 type Tags = HTMLElementTagNameMap;
 
@@ -18,7 +20,8 @@ export function h<Tag extends keyof Tags>(
 }
 
 export function fill(element: Element, ...children: Child[]): void {
-  element.replaceChildren(...children.filter((child): child is Node | string => !!child));
+  const nodesOf = (child: Child): Node[] => (child ? [child instanceof Node ? child : build(child)] : []);
+  element.replaceChildren(...children.flatMap(nodesOf));
 }
 
 /** Leaves equal text alone, so that a screen reader does not say it again. */
@@ -26,12 +29,9 @@ export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }
 
-/** Places an element along its parent, by fractions of the parent's width. */
-export function stretch(element: HTMLElement, from: number, length: number): HTMLElement {
-  element.style.left = `min(${100 * from}%, 100% - 3px)`;
-  element.style.width = `${100 * length}%`;
-  return element;
-}
+/** The style that places an element along its parent, by fractions of the parent's width. */
+export const stretch = (from: number, length: number): string =>
+  `left: min(${100 * from}%, 100% - 3px); width: ${100 * length}%;`;
 
 const ICONS = {
   pause: 'M5.5 3v10M10.5 3v10',

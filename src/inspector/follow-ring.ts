@@ -18,11 +18,13 @@ export interface Follower {
 
 const INTERVAL = 250;
 const HIDDEN_INTERVAL = 1000;
+const THOROUGH_EVERY = 8;
 /** Enough to fill the screen while the rest is read. */
 const FIRST_ROWS = 200;
 
 export function followRing(ring: Ring, onChange: () => void, onError: (error: unknown) => void): Follower {
   let stopped = false;
+  let polls = 0;
   let timer: ReturnType<typeof setTimeout> | undefined;
   let queue = Promise.resolve();
 
@@ -56,21 +58,31 @@ export function followRing(ring: Ring, onChange: () => void, onError: (error: un
     onChange();
   }
 
-  async function readNews(): Promise<void> {
+  /** Asking for the oldest record costs a read of its own, so a quiet ring is asked only if `thorough`. */
+  async function readNews(thorough: boolean): Promise<void> {
     const { log } = follower;
+    const before = log.records.length;
+    await read({ after: log.records.at(-1) }, (record) => log.add(record));
+    const grew = log.records.length > before;
+    if (!grew && !thorough) return;
     let gone = log.records.length;
     await read({ limit: 1 }, (oldest) => {
       const at = log.records.findIndex((record) => isSameRecord(record, oldest));
       if (at >= 0) gone = at;
     });
+    if (stopped) return;
     if (gone) log.dropOldest(gone);
-    const before = log.records.length;
-    await read({ after: log.records.at(-1) }, (record) => log.add(record));
-    if (gone || log.records.length > before) onChange();
+    if (gone || grew) onChange();
+  }
+
+  function refresh(thorough: boolean): Promise<void> {
+    return (queue = queue
+      .then(() => (stopped ? undefined : follower.loading === undefined ? readNews(thorough) : readAll()))
+      .catch(onError));
   }
 
   async function poll(): Promise<void> {
-    if (!follower.paused) await follower.refresh();
+    if (!follower.paused) await refresh(++polls % THOROUGH_EVERY === 0);
     if (!stopped) timer = setTimeout(() => void poll(), globalThis.document?.hidden ? HIDDEN_INTERVAL : INTERVAL);
   }
 
@@ -78,11 +90,7 @@ export function followRing(ring: Ring, onChange: () => void, onError: (error: un
     log: new Log(),
     loading: 0 as number | undefined,
     paused: false,
-    refresh(): Promise<void> {
-      return (queue = queue
-        .then(() => (stopped ? undefined : follower.loading === undefined ? readNews() : readAll()))
-        .catch(onError));
-    },
+    refresh: () => refresh(true),
     stop(): void {
       stopped = true;
       clearTimeout(timer);

@@ -2,27 +2,28 @@
 
 import { elementScroll, observeElementOffset, observeElementRect, Virtualizer } from '@tanstack/virtual-core';
 import { h } from './dom.js';
+import { createRowPool, type RowPool } from './row-pool.js';
+import type { Shape } from './shape.js';
 
 export const ROW_HEIGHT = 24;
 /** Firefox lays out nothing taller than about 17 million pixels. Past this, a row takes less scrolling than its height. */
 const MAX_HEIGHT = 15_000_000;
 
-/**
- * Milliseconds of each frame for making rows; style, layout and paint then take about three times that. On a slow
- * machine a leap through a long list is filled in over a few frames.
- */
-const DRAW_BUDGET = 3;
-const LONG_LIST = 500;
+/** The virtualizer measures every row again when their number changes, so it is told of rows in blocks. */
+const BLOCK = 4096;
+const SPARE_ANCHORS = 3;
 
 export interface GridOptions<Row> {
   readonly name: string;
   readonly label: string;
   readonly role: 'grid' | 'treegrid';
   readonly headers: readonly HTMLElement[];
-  readonly draw: (row: Row) => HTMLElement;
+  readonly draw: (row: Row) => Shape;
   /** What stays the same when a row is built anew. */
   readonly keyOf: (row: Row) => unknown;
   readonly onSelect: (row: Row) => void;
+  /** A click on the twisty of a row that can be folded. */
+  readonly onToggle?: (row: Row) => void;
   /** Left and right arrows. */
   readonly onSideways?: (row: Row, open: boolean) => void;
   /** The user has scrolled to the end, or away from it. */
@@ -35,21 +36,18 @@ export const header = (name: string, ...content: (Node | string)[]): HTMLElement
 export class Grid<Row extends object> {
   readonly element: HTMLElement;
   readonly #options: GridOptions<Row>;
-  readonly #body = h('div', { role: 'rowgroup', class: 'body' });
+  readonly #body = h('div', { role: 'rowgroup', class: 'body', translate: 'no' });
+  readonly #pool: RowPool<Row>;
   readonly #virtualizer: Virtualizer<HTMLElement, HTMLElement>;
   #rows: readonly Row[] = [];
   /** The array may grow in place before it is shown again. */
   #count = 0;
   /** How much scrolling one row takes. */
   #step = ROW_HEIGHT;
-  #drawn = new Map<Row, HTMLElement>();
   #selected = -1;
   #selectedKey: unknown;
   #following = false;
   #lastTop = 0;
-  /** Of this frame's budget. Undefined until a row is made in it. */
-  #spent: number | undefined;
-  #behind = false;
 
   constructor(options: GridOptions<Row>) {
     this.#options = options;
@@ -60,6 +58,7 @@ export class Grid<Row extends object> {
       h('div', { role: 'row', 'aria-rowindex': '1' }, ...headers),
     );
     this.element = h('div', { role, class: `grid ${name}`, 'aria-label': label, tabindex: '0' }, head, this.#body);
+    this.#pool = createRowPool(this.#body, options.draw);
     this.#virtualizer = new Virtualizer({
       count: 0,
       overscan: 3,
@@ -72,10 +71,7 @@ export class Grid<Row extends object> {
     });
     this.element.addEventListener('scroll', () => this.#scrolled());
     this.element.addEventListener('keydown', (event) => this.#pressed(event));
-    this.#body.addEventListener('click', ({ target }) => {
-      const row = (target as Element).closest('[role=row]');
-      if (row) this.select(Number(row.getAttribute('aria-rowindex')) - 2);
-    });
+    this.#body.addEventListener('click', ({ target }) => this.#clicked(target as Element));
   }
 
   /** Call it once the element is in the page. Returns the undo. */
@@ -85,6 +81,7 @@ export class Grid<Row extends object> {
     // An element that leaves the page forgets how far it was scrolled.
     this.#scrollTo(this.#lastTop);
     const resizes = new ResizeObserver(() => {
+      this.#setHeight();
       if (this.#following) this.#reveal(this.#count - 1);
       else if (this.element.hasAttribute('aria-activedescendant')) this.#reveal(this.#selected);
     });
@@ -106,21 +103,27 @@ export class Grid<Row extends object> {
       guess in rows && keyOf(rows[guess]!) === key ? guess : rows.findIndex((row) => keyOf(row) === key);
     const top = this.element.scrollTop / this.#step;
     const seesSelected = this.#selected >= Math.floor(top) && this.#selected < top + this.#rowsInSight;
-    const was = seesSelected ? this.#selected : Math.floor(top);
-    const anchor = !follow && (top || seesSelected) ? this.#rows[was] : undefined;
-    const anchorAt = anchor && find(keyOf(anchor), was);
+    let was = seesSelected ? this.#selected : Math.floor(top);
+    const holds = !follow && (top > 0 || seesSelected) && was < this.#count;
+    const placeNow = (index: number): number => (index < this.#count ? find(keyOf(this.#rows[index]!), index) : -1);
+    let anchorAt = holds ? placeNow(was) : undefined;
+    // In a sorted table, eviction takes a row from among others that stay.
+    for (let tries = 0; anchorAt === -1 && tries < SPARE_ANCHORS; tries++) anchorAt = placeNow(++was);
     if (this.#selectedKey !== undefined) this.#selected = find(this.#selectedKey, this.#selected);
 
     const step = Math.min(ROW_HEIGHT, Math.floor(MAX_HEIGHT / (rows.length || 1)));
     const rescaled = step !== this.#step;
     [this.#rows, this.#count, this.#step, this.#following] = [rows, rows.length, step, follow];
-    this.#virtualizer.setOptions({ ...this.#virtualizer.options, count: rows.length });
+    this.#virtualizer.setOptions({ ...this.#virtualizer.options, count: Math.ceil(rows.length / BLOCK) * BLOCK });
     if (rescaled) this.#virtualizer.measure();
     this.element.setAttribute('aria-rowcount', String(rows.length + 1));
-    this.#draw();
+    this.#setHeight();
     if (follow) this.#reveal(rows.length - 1);
     else if (anchorAt !== undefined && (rescaled || anchorAt !== was))
       this.#scrollTo(anchorAt < 0 ? 0 : (anchorAt + top - was) * step);
+    // A list that got shorter has scrolled by itself, and the event comes only with the next frame.
+    this.#virtualizer.scrollOffset = this.element.scrollTop;
+    this.#draw();
   }
 
   select(index: number): void {
@@ -151,6 +154,11 @@ export class Grid<Row extends object> {
     return Math.max(1, this.element.clientHeight / ROW_HEIGHT - 1);
   }
 
+  #setHeight(): void {
+    const tail = this.#rowsInSight * (ROW_HEIGHT - this.#step);
+    this.#body.style.height = `${this.#count * this.#step + tail}px`;
+  }
+
   #scrollTo(top: number): void {
     this.element.scrollTop = top;
     this.#lastTop = this.element.scrollTop;
@@ -169,8 +177,19 @@ export class Grid<Row extends object> {
     const moved = scrollTop - this.#lastTop;
     const atEnd = scrollHeight - scrollTop - clientHeight < ROW_HEIGHT / 2;
     this.#lastTop = scrollTop;
-    if (this.#step < ROW_HEIGHT) this.#draw();
+    if (this.#step < ROW_HEIGHT) {
+      this.#virtualizer.scrollOffset = scrollTop;
+      this.#draw();
+    }
     if (atEnd ? moved > 0 : moved < 0) this.#options.onEnd?.((this.#following = atEnd));
+  }
+
+  #clicked(target: Element): void {
+    const row = target.closest('[role=row]');
+    if (!row) return;
+    const index = Number(row.getAttribute('aria-rowindex')) - 2;
+    if (target.matches('[aria-expanded] .twisty')) this.#options.onToggle?.(this.#rows[index]!);
+    else this.select(index);
   }
 
   #pressed(event: KeyboardEvent): void {
@@ -196,53 +215,24 @@ export class Grid<Row extends object> {
     event.preventDefault();
   }
 
-  #make(row: Row, urgent: boolean): HTMLElement | undefined {
-    if (urgent || this.#count < LONG_LIST) return this.#options.draw(row);
-    if (this.#spent === undefined) {
-      this.#spent = 0;
-      // A task after the frame, because scroll events and frame callbacks of one frame share its budget.
-      requestAnimationFrame(() => setTimeout(() => this.#catchUp()));
-    }
-    if ((this.#behind ||= this.#spent > DRAW_BUDGET)) return undefined;
-    const began = performance.now();
-    const element = this.#options.draw(row);
-    this.#spent += performance.now() - began;
-    return element;
-  }
-
-  #catchUp(): void {
-    const behind = this.#behind;
-    [this.#spent, this.#behind] = [undefined, false];
-    if (behind) this.#draw();
-  }
-
   #draw(): void {
-    const items = this.#virtualizer.getVirtualItems();
     const squeeze = ROW_HEIGHT / this.#step;
     const offset = squeeze > 1 ? this.element.scrollTop : 0;
-    const tail = squeeze > 1 ? this.#rowsInSight * (ROW_HEIGHT - this.#step) : 0;
-    this.#body.style.height = `${this.#virtualizer.getTotalSize() + tail}px`;
-
-    const wanted = new Set(items.map(({ index }) => this.#rows[index]!));
-    for (const [row, element] of this.#drawn) if (!wanted.has(row) && this.#drawn.delete(row)) element.remove();
-    // Rows that stay are not moved, or a click that began on one would be lost.
-    let next = this.#body.firstElementChild;
-    let active = '';
-    for (const { index, start } of items) {
-      const row = this.#rows[index]!;
-      const element = this.#drawn.get(row) ?? this.#make(row, index === this.#selected);
-      if (!element) continue;
-      this.#drawn.set(row, element);
-      if (element === next) next = next.nextElementSibling;
-      else this.#body.insertBefore(element, next);
-      const id = `${this.#options.name}-${index}`;
-      if (element.id !== id) Object.assign(element, { id, role: 'row', ariaRowIndex: String(index + 2) });
-      const selected = String(index === this.#selected);
-      if (element.ariaSelected !== selected) element.ariaSelected = selected;
-      element.style.top = `${offset + (start - offset) * squeeze}px`;
-      if (index === this.#selected) active = element.id;
-    }
-    if (active) this.element.setAttribute('aria-activedescendant', active);
+    const idOf = (index: number): string => `${this.#options.name}-${index}`;
+    const items = this.#virtualizer.getVirtualItems().filter(({ index }) => index < this.#count);
+    const placed = items.map(({ index, start }) => ({
+      row: this.#rows[index]!,
+      attributes: {
+        id: idOf(index),
+        role: 'row',
+        'aria-rowindex': String(index + 2),
+        'aria-selected': String(index === this.#selected),
+        style: `top: ${offset + (start - offset) * squeeze}px`,
+      },
+    }));
+    this.#pool.show(placed, !this.#virtualizer.isScrolling);
+    if (items.some(({ index }) => index === this.#selected))
+      this.element.setAttribute('aria-activedescendant', idOf(this.#selected));
     else this.element.removeAttribute('aria-activedescendant');
   }
 }

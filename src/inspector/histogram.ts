@@ -46,7 +46,8 @@ export function createHistogram(onRange: (range: TimeRange | undefined) => void)
   function showBrush(range: TimeRange | undefined): void {
     const place = (time: number): number => Math.max(0, Math.min(1, (time - first) / (width * COLUMNS)));
     const left = place(range?.start ?? -Infinity);
-    stretch(brush, left, Math.max(0, place(range?.end ?? Infinity) - left)).hidden = !range;
+    brush.style.cssText = stretch(left, Math.max(0, place(range?.end ?? Infinity) - left));
+    brush.hidden = !range;
   }
 
   chart.onpointerdown = (event) => {
@@ -77,34 +78,36 @@ export function createHistogram(onRange: (range: TimeRange | undefined) => void)
     element,
     *show(records, range) {
       current = range;
-      const some = records.slice();
+      // The array may grow between the slices.
+      const total = records.length;
       let [least, most] = [Infinity, -Infinity];
       const see = ({ time }: LogRecord): void => {
         if (time < least) least = time;
         if (time > most) most = time;
       };
-      yield* each(some, see, 8192);
+      yield* each(records, see, 8192, total);
       const step = (most - least + 1) / COLUMNS;
       const counts = columns.map(() => [0, 0, 0, 0]);
       const place = (time: number): number => Math.min(COLUMNS - 1, Math.floor((time - least) / step));
-      yield* each(some, ({ time, level }) => counts[place(time)]![BAND_OF[level]]!++, 8192);
+      yield* each(records, ({ time, level }) => counts[place(time)]![BAND_OF[level]]!++, 8192, total);
       // The scale holds still under a drag.
       if (pressed !== undefined) return;
 
       const tallest = Math.max(1, ...counts.map((bands) => bands.reduce((sum, count) => sum + count)));
       counts.forEach((bands, at) => {
         const column = columns[at]!;
-        // One error among thousands of records must still show.
+        // One error among thousands of records must still show. Whole percents seldom change, which spares a layout.
         bands.forEach((count, band) => {
-          (column.children[band] as HTMLElement).style.height = count ? `max(3px, ${(88 * count) / tallest}%)` : '0';
+          const height = count ? `max(3px, ${Math.round((88 * count) / tallest)}%)` : '0';
+          (column.children[band] as HTMLElement).style.height = height;
         });
         const parts = BANDS.flatMap((band, index) => (bands[index] ? `${bands[index]} ${band}` : []));
         column.title = parts.length ? `${clockText(least + at * step)}: ${parts.join(', ')}` : '';
       });
       const errors = counts.reduce((sum, bands) => sum + bands[0]!, 0);
-      chart.setAttribute('aria-label', `${counted(some.length, 'record')} over time, with ${counted(errors, 'error')}`);
+      chart.setAttribute('aria-label', `${counted(total, 'record')} over time, with ${counted(errors, 'error')}`);
       reset.hidden = !range;
-      if (!some.length) return;
+      if (!total) return;
       [first, width] = [least, step];
       showBrush(range);
       showTime(from, range?.start ?? least);

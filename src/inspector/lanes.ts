@@ -6,18 +6,24 @@ import { isAction, nameOf, outcomeOf, type Task, type TaskNode } from '../tree/t
 import { type ActionSpan, placeSpans, spansOf } from '../tree/tracks.js';
 import { counted, hueOf, lastedText, numberText, short, threadLabel } from './cells.js';
 import { h, stretch } from './dom.js';
+import { type Shape, shape } from './shape.js';
 
 const MAX_BARS = 300;
 const BAR_HEIGHT = 18;
 
-/** An action as a bar, or a record as a dot, placed along the whole task. */
-export function barOf(node: TaskNode, task: Task): HTMLElement {
+/** An action as a bar, or a record as a dot, placed along the whole task. In a lane it has a label and a `top`. */
+export function barOf(node: TaskNode, task: Task, top?: number): Shape {
   const whole = task.duration || 1;
   const from = (node.time - task.time) / whole;
-  if (!isAction(node)) return stretch(h('span', `dot ${hueOf(node.source)}`), from, 0);
-  const bar = h('span', `bar ${hueOf(node.source)} ${outcomeOf(node)}`);
-  bar.title = `${short(nameOf(node))} ${lastedText(node)}, from ${durationText(node.time - task.time)}`;
-  return stretch(bar, from, node.duration === undefined ? 1 - from : node.duration / whole);
+  if (!isAction(node)) return shape('span', { class: `dot ${hueOf(node.source)}`, style: stretch(from, 0) });
+  const label = `${short(nameOf(node))} ${lastedText(node)}`;
+  const place = stretch(from, node.duration === undefined ? 1 - from : node.duration / whole);
+  const attributes = {
+    class: `bar ${hueOf(node.source)} ${outcomeOf(node)}`,
+    title: `${label}, from ${durationText(node.time - task.time)}`,
+    style: top === undefined ? place : `${place} top: ${top}px`,
+  };
+  return shape('span', attributes, top !== undefined && label);
 }
 
 function laneOf(source: string, spans: ActionSpan[], task: Task): HTMLElement {
@@ -25,12 +31,7 @@ function laneOf(source: string, spans: ActionSpan[], task: Task): HTMLElement {
   const heights: number[] = [];
   for (const { track, depth } of placed) heights[track] = Math.max(heights[track] ?? 0, depth + 1);
   const above = (track: number): number => heights.slice(0, track).reduce((sum, height) => sum + height, 0);
-  const bars = placed.map(({ span: { action }, track, depth }) => {
-    const bar = barOf(action, task);
-    bar.textContent = `${short(nameOf(action))} ${lastedText(action)}`;
-    bar.style.top = `${(above(track) + depth) * BAR_HEIGHT}px`;
-    return bar;
-  });
+  const bars = placed.map(({ span, track, depth }) => barOf(span.action, task, (above(track) + depth) * BAR_HEIGHT));
   const area = h('div', 'bars', ...bars);
   area.style.height = `${above(heights.length) * BAR_HEIGHT}px`;
   return h('div', { class: 'lane', role: 'group', 'aria-label': source }, threadLabel(source), area);

@@ -1,12 +1,12 @@
 import type { LogRecord } from '../core/record.js';
 import { cell, recordSummary, short, threadLabel, timeCell } from './cells.js';
-import { h } from './dom.js';
 import { Grid, header } from './grid.js';
+import { type Shape, shape } from './shape.js';
 import type { View, ViewEvents } from './view.js';
 
-function draw(record: LogRecord): HTMLElement {
+function draw(record: LogRecord): Shape {
   const { time, level, source, logger, released } = record;
-  return h(
+  return shape(
     'div',
     released ? `${level} released` : level,
     timeCell(time),

@@ -1,6 +1,7 @@
 import type { LogRecord } from '../core/record.js';
 import { addTo, buildTask } from '../tree/build.js';
 import type { Task } from '../tree/task.js';
+import { createTextSharer } from './share-text.js';
 
 export const FACETS = ['logger', 'source', 'session'] as const;
 
@@ -16,6 +17,7 @@ export class Log {
   };
   readonly #groups = new Map<string, LogRecord[]>();
   readonly #tasks = new Map<string, Task>();
+  readonly #shareText = createTextSharer();
 
   #count(record: LogRecord, change: number): void {
     for (const facet of FACETS) {
@@ -29,6 +31,7 @@ export class Log {
   }
 
   add(record: LogRecord): void {
+    this.#shareText(record);
     this.records.push(record);
     this.#count(record, 1);
     if (record.task !== undefined) addTo(this.#groups, record.task, record);

@@ -5,13 +5,19 @@ export type Work<Result = void> = Generator<undefined, Result>;
 
 const SLICE = 8;
 
+let channel: MessageChannel | undefined;
+const waiting: (() => void)[] = [];
+
 /** Unlike a timer, a message is not delayed by nesting or in a hidden tab. */
 function nextTask(): Promise<void> {
-  return new Promise((resolve) => {
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => resolve(port1.close());
-    port2.postMessage(0);
-  });
+  const { port1, port2 } = (channel ??= new MessageChannel());
+  port1.onmessage = () => {
+    waiting.shift()!();
+    // A port that listens keeps Node running.
+    if (!waiting.length) port1.onmessage = null;
+  };
+  port2.postMessage(0);
+  return new Promise((resolve) => waiting.push(resolve));
 }
 
 /** Returns a function to await often. It lets the page run when a slice of time is used up. */
@@ -29,11 +35,16 @@ export async function runSliced(work: Work, isStale: () => boolean): Promise<voi
   }
 }
 
-export function* each<Item>(items: Iterable<Item>, visit: (item: Item) => unknown, every = 256): Work {
-  let count = 0;
-  for (const item of items) {
-    visit(item);
-    if (++count % every === 0) yield;
+/** Visits the first `count` items, and yields after each `every`. */
+export function* each<Item>(
+  items: readonly Item[],
+  visit: (item: Item) => unknown,
+  every: number,
+  count = items.length,
+): Work {
+  for (let at = 0; at < count;) {
+    visit(items[at]!);
+    if (++at % every === 0) yield;
   }
 }
 

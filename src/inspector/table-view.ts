@@ -2,14 +2,15 @@
 
 import { type ActionNode, isAction, nameOf, outcomeOf, recordsOf, walk } from '../tree/task.js';
 import { actionData, actionName, cell, hueOf, lastedText, threadLabel, timeCell } from './cells.js';
-import { button, h } from './dom.js';
+import { button } from './dom.js';
 import { Grid, header } from './grid.js';
+import { type Shape, shape } from './shape.js';
 import { each, sortSliced } from './slices.js';
 import { actionKey, createTaskRows, recordFor, type View, type ViewEvents } from './view.js';
 
 interface Row {
   readonly action: ActionNode;
-  readonly key: string;
+  readonly key: unknown;
   readonly name: string;
   /** Unfinished actions come after the quickest. */
   readonly duration: number;
@@ -23,13 +24,12 @@ const ORDERS = {
   Time: (a: Row, b: Row): number => a.action.time - b.action.time,
 };
 
-function draw({ action, duration }: Row): HTMLElement {
-  const bar = h('span', `share ${hueOf(action.source)}`);
-  bar.style.setProperty('--duration', String(Math.max(0, duration)));
-  return h(
+function draw({ action, duration }: Row): Shape {
+  const bar = shape('span', { class: `share ${hueOf(action.source)}`, style: `--duration: ${Math.max(0, duration)}` });
+  return shape(
     'div',
     outcomeOf(action) === 'failed' ? 'error' : '',
-    cell('lasted', bar, h('span', '', lastedText(action))),
+    cell('lasted', bar, shape('span', '', lastedText(action))),
     cell('action', ...actionName(action)),
     cell('message', ...actionData(action)),
     cell('source', threadLabel(action.source)),

@@ -4,6 +4,7 @@ import { actionData, actionName, cell, lastedText, recordSummary, threadLabel, t
 import { fill, h } from './dom.js';
 import { Grid, header } from './grid.js';
 import { barOf, lanesOf } from './lanes.js';
+import { type Shape, shape } from './shape.js';
 import { actionKey, createTaskRows, recordFor, type View, type ViewEvents } from './view.js';
 
 interface Row {
@@ -18,6 +19,30 @@ interface Row {
 export interface TreeView extends View {
   /** Selects this record's row the next time the view is shown. */
   reveal(record: LogRecord): void;
+}
+
+function toneOf(node: TaskNode): string {
+  if (isAction(node)) return outcomeOf(node) === 'failed' ? 'error' : '';
+  return node.released ? `${node.level} released` : node.level;
+}
+
+function draw({ task, node, depth, open }: Row): Shape {
+  const indent = `margin-left: ${Math.min(depth, 20) * 14}px`;
+  const twisty = shape('span', { class: 'twisty', 'aria-hidden': 'true', style: indent });
+  const summary = isAction(node) ? [...actionName(node), ...actionData(node, !depth)] : recordSummary(node);
+  return shape(
+    'div',
+    {
+      class: `${toneOf(node)} ${depth ? '' : 'root'}`,
+      'aria-level': String(depth + 1),
+      'aria-expanded': open?.toString(),
+    },
+    timeCell(isAction(node) ? (node.start ?? node).time : node.time),
+    cell('message', twisty, ...summary),
+    cell('source', threadLabel(node.source)),
+    cell('lasted', isAction(node) && lastedText(node)),
+    cell('waterfall', shape('div', '', barOf(node, task))),
+  );
 }
 
 export function createTreeView({ onSelect, onEnd, onChange, isFollowing }: ViewEvents): TreeView {
@@ -45,34 +70,6 @@ export function createTreeView({ onSelect, onEnd, onChange, isFollowing }: ViewE
     onChange();
   }
 
-  function draw(row: Row): HTMLElement {
-    const { task, node, depth, open } = row;
-    const twisty = h('span', { class: 'twisty', 'aria-hidden': 'true' });
-    twisty.style.marginLeft = `${Math.min(depth, 20) * 14}px`;
-    const summary = isAction(node) ? [...actionName(node), ...actionData(node, !depth)] : recordSummary(node);
-    const tone = isAction(node)
-      ? outcomeOf(node) === 'failed'
-        ? 'error'
-        : ''
-      : `${node.level} ${node.released ? 'released' : ''}`;
-    const element = h(
-      'div',
-      { class: `${tone} ${depth ? '' : 'root'}`, 'aria-level': String(depth + 1) },
-      timeCell(isAction(node) ? (node.start ?? node).time : node.time),
-      cell('message', twisty, ...summary),
-      cell('source', threadLabel(node.source)),
-      cell('lasted', isAction(node) && lastedText(node)),
-      cell('waterfall', h('div', '', barOf(node, task))),
-    );
-    if (open === undefined) return element;
-    element.setAttribute('aria-expanded', String(open));
-    twisty.onclick = (event) => {
-      event.stopPropagation();
-      toggle(row);
-    };
-    return element;
-  }
-
   function showLanes(task: Task | undefined): void {
     if (task !== drawn) fill(lanes, task && lanesOf(task));
     lanes.hidden = !(drawn = task);
@@ -92,6 +89,7 @@ export function createTreeView({ onSelect, onEnd, onChange, isFollowing }: ViewE
     draw,
     keyOf: (row) => row.key,
     onEnd,
+    onToggle: toggle,
     onSelect({ task, node }) {
       chosen = task.id;
       showLanes(task);

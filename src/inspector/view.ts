@@ -38,24 +38,38 @@ export function createTaskRows<Row>(rowsOf: (task: Task, test: Shown['test']) =>
   rows(shown: Shown): Work<Row[]>;
   forget(task: Task): void;
 } {
-  let known = new WeakMap<Task, Row[]>();
+  // Not a WeakMap: the collector goes through those with the page stopped.
+  const known = new Map<string, { task: Task | undefined; rows: Row[]; pass: number }>();
   let lastTest: Shown['test'];
+  let pass = 0;
   return {
-    forget: (task) => known.delete(task),
+    forget(task) {
+      const entry = known.get(task.id);
+      if (entry) entry.task = undefined;
+    },
     *rows({ log, records, test }) {
-      if (test !== lastTest) [known, lastTest] = [new WeakMap(), test];
-      const ids = new Set<string | undefined>();
-      yield* each(records, ({ task }) => ids.add(task), 2048);
+      if (test !== lastTest) known.clear();
+      lastTest = test;
+      pass++;
       const rows: Row[] = [];
-      function add(id: string | undefined): void {
-        const task = log.task(id);
-        if (task && !known.has(task)) known.set(task, rowsOf(task, test));
-        if (task) for (const row of known.get(task)!) rows.push(row);
+      function add({ task: id }: LogRecord): void {
+        let entry = known.get(id!);
+        const task = entry?.pass !== pass && log.task(id);
+        if (!task) return;
+        if (entry?.task !== task) known.set(task.id, (entry = { task, rows: rowsOf(task, test), pass }));
+        entry.pass = pass;
+        for (const row of entry.rows) rows.push(row);
       }
-      yield* each(ids, add, 16);
+      yield* each(records, add, 64);
+      let seen = 0;
+      for (const [id, entry] of known) {
+        if (entry.pass !== pass) known.delete(id);
+        if (++seen % 4096 === 0) yield;
+      }
       return rows;
     },
   };
 }
 
-export const actionKey = (task: Task, action: ActionNode): string => `${task.id} ${action.id}`;
+/** What stays the same when a task is built anew. Records compare faster than strings. */
+export const actionKey = (task: Task, { id, start, end }: ActionNode): unknown => start ?? end ?? `${task.id} ${id}`;

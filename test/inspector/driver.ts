@@ -25,12 +25,12 @@ export async function openPage(web, ...scripts) {
 }
 
 /** A new inspector on a memory ring. For speed its tab is kept, on the server that lasts as long as the browser. */
-export async function openWith(web, records) {
+export async function openWith(web, records, maxRecords = 5000) {
   if (!web.keptTab) await (web.keptTab = await web.browser.newTab()).goto(await servePage(web.proxy));
   const page = drive(web.keptTab);
   await page.tab.bringToFront();
   await page.tab.setViewport({ width: 1200, height: 700 });
-  await page.tab.evaluate((given) => ui.mount((window.ring = ui.memoryRingOf(given))), records);
+  await page.tab.evaluate((...given) => ui.mount((window.ring = ui.memoryRingOf(...given))), records, maxRecords);
   await page.sees('.count').toEqual([expect.stringMatching(/^[\d,]+ records?$/)]);
   return page;
 }

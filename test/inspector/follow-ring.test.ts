@@ -1,7 +1,7 @@
 import 'fake-indexeddb/auto';
 import { memoryRing } from 'hindlog';
 import { ringBuffer } from 'hindlog/idb';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { followRing } from '../../src/inspector/follow-ring.ts';
 import { all, range, record } from '../support/capture.ts';
 
@@ -36,4 +36,19 @@ test.each([
     expect(follower.log.task(task)?.children ?? []).toEqual(stored.filter((each) => each.task === task));
   }
   expect(sizes.slice(0, 2), 'the newest are shown first').toEqual([200, 300]);
+});
+
+test('notices, unasked, that a quiet ring was cleared', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const ring = memoryRing();
+  ring.write(Object.freeze(record(1)));
+  ring.write(Object.freeze(record(2)));
+  const follower = followRing(ring, () => {}, expect.unreachable);
+  onTestFinished(follower.stop);
+  await follower.refresh();
+  expect(follower.log.records).toHaveLength(2);
+  await ring.clear();
+  await vi.advanceTimersByTimeAsync(2000);
+  expect(follower.log.records).toEqual([]);
 });

@@ -21,8 +21,8 @@ export function mount(ring) {
   document.body.replaceChildren(element);
 }
 
-export function memoryRingOf(records) {
-  const ring = kit.memoryRing({ maxRecords: 5000 });
+export function memoryRingOf(records, maxRecords = 5000) {
+  const ring = kit.memoryRing({ maxRecords });
   for (const record of records) ring.write(record);
   return ring;
 }

@@ -107,6 +107,17 @@ export function testViews(web) {
     await sees('#list-500 .text').toEqual(['m1000']);
   });
 
+  test('the table of durations keeps its place when the row at its top is evicted', async () => {
+    const jobs = range(0, 200).flatMap((n) => quickJob(2 * n, n || 100.5));
+    const { tab, sees, press } = await openWith(web, jobs, 400);
+    await press('Durations');
+    await sees('#table-0 .message').toEqual(['n=398']);
+    await tab.evaluate(() => void (ui.find('.grid').scrollTop = 24 * 99));
+    await sees('#table-99 .message').toEqual(['n=0']);
+    await tab.evaluate((more) => more.forEach((each) => ring.write(each)), [record(1), record(2)]);
+    await sees('#table-99 .message').toEqual(['n=200']);
+  });
+
   test('shows tasks as a tree with a lane for each thread, and actions by duration', async () => {
     const { tab, sees, texts, press, click } = await openWith(web, sample());
     await press('Tasks');
@@ -127,6 +138,8 @@ export function testViews(web) {
     await click('#tree-2');
     await sees('.timeline [role=group]').toEqual(['page-1job 40.0 ms', 'lab-1decode 10.0 msresize 25.0 ms']);
     expect(await texts('.data')).toEqual(['Resultspixels: 600']);
+    await click('#tree-0 .twisty');
+    await sees(NAMES).toEqual(['job', 'quick', 'quick']);
 
     await press('Durations');
     await sees(`${ROWS} .lasted`).toEqual(['500 ms', '40.0 ms', '25.0 ms', '10.0 ms', '3.0 ms']);

@@ -1,0 +1,69 @@
+// The elements of the rows in sight. Each is used again and again.
+
+import { h } from './dom.js';
+import { BLANK, outlineOf, reshape, type Shape } from './shape.js';
+
+export interface PlacedRow<Row> {
+  readonly row: Row;
+  /** What depends on where it stands, and not on what it holds. */
+  readonly attributes: Shape['attributes'];
+}
+
+export interface RowPool<Row> {
+  /** Moving an element costs as much as making it, so the page's order follows that of `rows` only if `inOrder`. */
+  show(rows: readonly PlacedRow<Row>[], inOrder: boolean): void;
+}
+
+interface Slot<Row> {
+  readonly element: HTMLElement;
+  row?: Row;
+  content: Shape;
+  outline: number;
+  shown: Shape;
+}
+
+export function createRowPool<Row>(body: HTMLElement, draw: (row: Row) => Shape): RowPool<Row> {
+  /** In the page's order. */
+  let slots: Slot<Row>[] = [];
+
+  function addSlot(): Slot<Row> {
+    const slot = { element: body.appendChild(h('div')), content: BLANK, outline: 0, shown: BLANK };
+    slots.push(slot);
+    return slot;
+  }
+
+  /** A pressed row stays where it is, or the click would be lost. */
+  function arrange(wanted: Slot<Row>[]): void {
+    if (wanted.every((slot, at) => slot === slots[at])) return;
+    const elements = (slots = wanted).map(({ element }) => element);
+    const pressed = elements.findLast((element) => element.matches(':active')) ?? elements.at(-1)!;
+    let next: Node | null = pressed;
+    for (const element of elements) {
+      if (element === pressed) next = null;
+      else body.insertBefore(element, next);
+    }
+  }
+
+  return {
+    show(rows, inOrder) {
+      const kept = rows.map(({ row }) => slots.find((slot) => slot.row === row));
+      const spare = slots.filter((slot) => !kept.includes(slot));
+      function take(row: Row): Slot<Row> {
+        const content = draw(row);
+        const outline = outlineOf(content);
+        const alike = inOrder ? 0 : spare.findIndex((slot) => slot.outline === outline);
+        return Object.assign(spare.splice(Math.max(0, alike), 1)[0] ?? addSlot(), { row, content, outline });
+      }
+      const used = rows.map(({ row, attributes }, at) => {
+        const slot = kept[at] ?? take(row);
+        const shown = { ...slot.content, attributes: { ...slot.content.attributes, ...attributes } };
+        reshape(slot.element, slot.shown, shown);
+        slot.shown = shown;
+        return slot;
+      });
+      for (const { element } of spare) element.remove();
+      slots = slots.filter((slot) => !spare.includes(slot));
+      if (inOrder) arrange(used);
+    },
+  };
+}
