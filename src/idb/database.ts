@@ -49,8 +49,14 @@ function explain(name: string, error: unknown): unknown {
   return Object.assign(new Error(message), { name: 'VersionError' });
 }
 
-/** `opened` is called for each new connection, even one that comes after `open` gave up on it. */
-export function createDatabase(name: string, opened: () => void): Database {
+/** Both are called for each new connection, even one that comes after `open` gave up on it. */
+export interface ConnectionEvents {
+  /** Has the connection before anyone else does. */
+  readonly prepare: (db: IDBDatabase) => Promise<void>;
+  readonly opened: () => void;
+}
+
+export function createDatabase(name: string, { prepare, opened }: ConnectionEvents): Database {
   let current: IDBDatabase | undefined;
   let opening: Promise<IDBDatabase> | undefined;
 
@@ -63,11 +69,14 @@ export function createDatabase(name: string, opened: () => void): Database {
       db.close();
       throw new Error(`"${name}" is not a hindlog database and was left untouched. Give this ring another name.`);
     }
+    let closed = false;
     db.onversionchange = db.onclose = () => {
       db.close();
+      closed = true;
       if (current === db) current = undefined;
     };
-    return db;
+    await prepare(db);
+    return closed ? connect() : db;
   }
 
   function open(): Promise<IDBDatabase> {

@@ -3,6 +3,9 @@
 import type { Line } from '../core/backlog.js';
 import { isObject } from '../core/check.js';
 import { randomHex } from '../core/id.js';
+import { RANK } from '../core/level.js';
+import type { LogRecord } from '../core/record.js';
+import { utf8Length } from '../core/utf8.js';
 
 /** The version of the IndexedDB database. */
 export const FORMAT_VERSION = 1;
@@ -34,6 +37,10 @@ export interface Head {
 
 export interface RecordLine extends Line {
   readonly time: number;
+}
+
+export function lineOf(record: LogRecord, text = JSON.stringify(record)): RecordLine {
+  return { text, size: utf8Length(text) + 1, rank: RANK[record.level], time: record.time };
 }
 
 export function createStores(db: IDBDatabase): void {
@@ -69,10 +76,15 @@ export function inRuns<Item>(items: readonly Item[], sizeOf: (item: Item) => num
   return runs;
 }
 
-/** Text that is all ASCII takes one byte a character, so its chunks can be twice as long, and half as many. */
-export function packChunks(lines: readonly RecordLine[]): { head: Head; text: string }[] {
+/** Appends lines to the ring. Returns each new head with the request that gives its key. */
+export function putChunks(transaction: IDBTransaction, lines: readonly RecordLine[]): [Head, IDBRequest][] {
+  // Text that is all ASCII takes one byte a character, so its chunks can be twice as long, and half as many.
   const share = lines.every((line) => line.size === line.text.length + 1) ? 0.5 : 1;
-  return inRuns(lines, (line) => line.size * share).map(packChunk);
+  return inRuns(lines, (line) => line.size * share).map((run) => {
+    const { head, text } = packChunk(run);
+    transaction.objectStore('chunks').put(text, head.id);
+    return [head, transaction.objectStore('heads').add(head)];
+  });
 }
 
 export function packChunk(lines: readonly RecordLine[]): { head: Head; text: string } {

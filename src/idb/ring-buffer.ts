@@ -8,13 +8,13 @@ import { getRealm } from '../core/realm.js';
 import type { LogRecord } from '../core/record.js';
 import type { ReadOptions, Ring } from '../core/sink.js';
 import { submit } from '../core/submit.js';
-import { utf8Length } from '../core/utf8.js';
 import { createCursor } from './cursor.js';
 import { createDatabase, type Database } from './database.js';
+import { lineOf } from './format.js';
 import { parseRingOptions, type RingBufferOptions, type RingSettings } from './options.js';
 import { isPageHidden, watchPage } from './page-end.js';
 import { createReader } from './reader.js';
-import { MAX_STASH, stash, takeStashed } from './stash.js';
+import { clearStash, restore, stash } from './stash.js';
 import { createUpkeep } from './upkeep.js';
 import { Writer } from './writer.js';
 
@@ -56,6 +56,7 @@ export function createRing({ name, bounds, boundsGiven, sink }: RingSettings): R
   let stopWatching: (() => void) | undefined;
   let commitQueued = false;
   let pageGone = false;
+  let stashed = false;
 
   function notice(message: string, fields: NoticeFields): void {
     const record = ownRecord(realm, 'ring', message, { ring: name, ...fields });
@@ -73,9 +74,18 @@ export function createRing({ name, bounds, boundsGiven, sink }: RingSettings): R
       notice('A damaged chunk was skipped', { chunk, ...(dropped && { dropped }) });
   }
 
-  const database = createDatabase(name, () => {
-    upkeep.forget();
-    writer.opened();
+  function cutNotice(dropped: number): LogRecord {
+    const message = 'Up to {dropped} records were dropped, lowest levels first: a page ended before they were stored';
+    return ownRecord(realm, 'ring', message, { ring: name, dropped });
+  }
+
+  const database = createDatabase(name, {
+    // If this fails, the stash stays for the next connection.
+    prepare: (db) => restore(db, Date.now() - bounds.maxAge, cutNotice).catch(() => {}),
+    opened() {
+      upkeep.forget();
+      writer.opened();
+    },
   });
   const upkeep = createUpkeep(database, bounds, damaged);
   const reader = createReader(database, damaged);
@@ -94,16 +104,16 @@ export function createRing({ name, bounds, boundsGiven, sink }: RingSettings): R
 
   function leaving(): void {
     writer.commit(true);
-    if (!pageGone || database.current || writer.offline) return;
-    const { lines, dropped } = writer.withdraw(MAX_STASH);
-    const message = '{dropped} records were dropped, lowest levels first: the page ended before its ring had opened';
-    if (dropped) lines.push(JSON.stringify(ownRecord(realm, 'ring', message, { ring: name, dropped })));
-    if (lines.length) stash(name, lines);
+    if (pageGone && !writer.offline) writer.handOver((lines) => (stashed = stash(name, lines)));
   }
 
   function gone(isGone: boolean): void {
     pageGone = isGone;
-    if (!isGone && typeof document !== 'undefined') for (const record of takeStashed(name)) ring.write(record);
+    if (isGone || !stashed) return;
+    // Back from the cache. A new connection takes in the stash.
+    stashed = false;
+    database.close();
+    writer.open();
   }
 
   /** A hidden page's timers are slowed, and it can be discarded without another event. */
@@ -163,18 +173,17 @@ export function createRing({ name, bounds, boundsGiven, sink }: RingSettings): R
     ...sink,
     write(record) {
       stopWatching ??= watchPage({ leaving, gone });
-      const text = JSON.stringify(record);
-      const size = utf8Length(text) + 1;
-      if (size > bounds.maxBytes) {
+      const line = lineOf(record);
+      if (line.size > bounds.maxBytes) {
         // It would push out every other record, and then itself.
         writer.dropped++;
         if (isNews(realm, ring, 'large')) notice('A record is larger than maxBytes; stats() counts such records', {});
         return;
       }
-      writer.add({ text, size, rank: RANK[record.level], time: record.time });
+      writer.add(line);
       commitFor(record);
       commitIfHidden();
-      for (const watcher of watchers) watcher(record, size);
+      for (const watcher of watchers) watcher(record, line.size);
     },
     async flush() {
       await settle();
@@ -187,6 +196,7 @@ export function createRing({ name, bounds, boundsGiven, sink }: RingSettings): R
     },
     read: (options = {}) => read(parseReadOptions(options)),
     async clear() {
+      clearStash(name);
       const clearing = upkeep.clear();
       writer.discard(clearing);
       for (const watcher of watchers) watcher();
@@ -219,7 +229,6 @@ export function createRing({ name, bounds, boundsGiven, sink }: RingSettings): R
   };
 
   writer.open();
-  gone(false);
   return { name, ring, database, writer, commitFor };
 }
 

@@ -4,7 +4,7 @@ import { Backlog } from '../core/backlog.js';
 import { later } from '../core/host.js';
 import { withTimeout } from '../core/timeout.js';
 import { abort, type Database, outcomeOf, STALL_TIMEOUT } from './database.js';
-import { type Head, packChunks, type RecordLine } from './format.js';
+import { type Head, putChunks, type RecordLine } from './format.js';
 import { type Bounds, KEEP } from './tidy.js';
 import type { Upkeep } from './upkeep.js';
 
@@ -58,6 +58,7 @@ export class Writer {
   #flights: Flight[] = [];
   #inFlight = 0;
   #count = 0;
+  #handedOver = 0;
   #unreported = 0;
   #failures = 0;
   #retryAt = 0;
@@ -166,28 +167,28 @@ export class Writer {
     }
   }
 
-  /** Gives up what has not been handed over, cut to `maxSize`. */
-  withdraw(maxSize: number): { lines: string[]; dropped: number } {
-    const dropped = this.#backlog.shed(Infinity, maxSize).length;
-    return { lines: this.#backlog.take().map((line) => line.text), dropped };
+  /** Offers what is pending, once, to another store. If that takes it, what was not handed over is no longer ours. */
+  handOver(take: (lines: RecordLine[]) => boolean): void {
+    if (this.#unreported) this.#reportDrops(true);
+    const lines = this.pending.filter((line) => line.number > this.#handedOver);
+    if (!lines.length || !take(lines)) return;
+    this.#handedOver = this.#count;
+    this.#backlog.take();
   }
 
   /** Forgets what has not been handed over, and keeps later lines back until `clearing` is done. */
   discard(clearing: Promise<void>): void {
     this.#backlog.take();
-    this.settled = this.#count;
+    this.settled = this.#handedOver = this.#count;
     this.#unreported = 0;
     this.#resumeAfter(clearing.catch(() => {}));
   }
 
   async #store(db: IDBDatabase, lines: readonly RecordLine[]): Promise<void> {
     const transaction = db.transaction(['heads', 'chunks', ...(this.rider?.waiting ? ['sessions'] : [])], 'readwrite');
-    const added: [Head, IDBRequest<IDBValidKey>][] = [];
+    let added: [Head, IDBRequest][];
     try {
-      for (const { head, text } of packChunks(lines)) {
-        transaction.objectStore('chunks').put(text, head.id);
-        added.push([head, transaction.objectStore('heads').add(head)]);
-      }
+      added = putChunks(transaction, lines);
       if (this.rider?.waiting) this.rider.write(transaction);
       transaction.commit();
     } catch (error) {

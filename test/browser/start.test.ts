@@ -262,6 +262,43 @@ inBrowsers('start()', (web) => {
     expect(messages).toEqual(Array.from({ length: 11 }, (_, n) => `boot ${n}`));
   });
 
+  test('writes that the browser abandons as a page ends are stored by the next, once, also if they had landed', async () => {
+    const tab = await web.open(
+      web.server.page(async () => {
+        const n = Number(location.search.slice(1));
+        window.ring = kit.start({ console: false, breadcrumbs: false }).ring;
+        kit.getLogger().info(`${n} early`);
+        await kit.flush();
+        // No page hears how its last writes ended. Two pages in three lose them.
+        IDBTransaction.prototype.addEventListener = () => {};
+        if (n % 3) IDBTransaction.prototype.commit = IDBTransaction.prototype.abort;
+        kit.getLogger().error(`${n} error`);
+        addEventListener('pagehide', () => kit.getLogger().info(`${n} last`));
+        location.replace(n < 3 ? `?${n + 1}` : '/');
+      }),
+    );
+    await expect
+      .poll(() => tab.evaluate(() => location.pathname === '/' && !!window.kit).catch(() => false))
+      .toBe(true);
+    expect(await tab.evaluate(() => kit.messages(kit.ringBuffer()))).toEqual(
+      [0, 1, 2, 3].flatMap((n) => [`${n} early`, `${n} error`, `${n} last`]),
+    );
+    expect(await tab.evaluate(() => Object.keys(localStorage).join())).not.toContain('unsaved');
+  });
+
+  test('what was logged as a tab is closed is stored', async () => {
+    const [staying, tab] = [await web.open(), await web.open()];
+    await tab.evaluate(async () => {
+      kit.start({ console: false, breadcrumbs: false });
+      await kit.flush();
+      window.setTimeout = () => 0;
+      kit.getLogger().info('before');
+      addEventListener('pagehide', () => kit.getLogger().info('during'));
+    });
+    await web.close(tab);
+    await expect.poll(() => staying.evaluate(() => kit.messages(kit.ringBuffer()))).toEqual(['before', 'during']);
+  });
+
   test('what was logged just before a reload is stored', async () => {
     const tab = await web.open();
     await tab.evaluate(async () => {
