@@ -34,9 +34,9 @@ export function showDelivery(ring: Ring, container: HTMLElement): void {
   void askCollector();
 
   function show(): void {
-    const { sent, pending, failures } = shipper.stats();
+    const { sent, pending, failuresInARow } = shipper.stats();
     Object.assign(progress, { max: sent + pending || 1, value: pending ? sent : sent || 1 });
-    const rest = pending ? `${pending} waiting in the ring${failures ? ', trying again' : ''}` : 'none waiting';
+    const rest = pending ? `${pending} waiting in the ring${failuresInARow ? ', trying again' : ''}` : 'none waiting';
     const text = `${sent} delivered, ${rest}`;
     // A screen reader would announce the same text again.
     if (status.textContent !== text) status.textContent = text;

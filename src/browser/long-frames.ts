@@ -7,9 +7,9 @@ import { bareUrl } from './request.js';
 import { single } from './single.js';
 import { addTap } from './tap.js';
 
-export interface LongFramesOptions {
+export interface CaptureLongFramesOptions {
   /** The shortest frame to record, in milliseconds. Browsers report none under 50. Default: 200. */
-  threshold?: number;
+  slow?: number;
 }
 
 interface ScriptTiming {
@@ -61,10 +61,10 @@ function actionsDuring({ startTime, duration }: LongFrame, runs: Run[]): object[
 }
 
 /** Records long animation frames on 'hindlog.frame', with the scripts to blame and the actions open. Returns its undo. */
-export function captureLongFrames(options: LongFramesOptions = {}): () => void {
-  checkKeys(options, 'captureLongFrames', ['threshold']);
-  const { threshold = 200 } = options;
-  checkDuration(threshold, 'captureLongFrames.threshold');
+export function captureLongFrames(options: CaptureLongFramesOptions = {}): () => void {
+  checkKeys(options, 'captureLongFrames', ['slow']);
+  const { slow = 200 } = options;
+  checkDuration(slow, 'captureLongFrames.slow');
   if (!globalThis.PerformanceObserver?.supportedEntryTypes?.includes(TYPE)) return () => {};
 
   return single('frames', () => {
@@ -89,7 +89,7 @@ export function captureLongFrames(options: LongFramesOptions = {}): () => void {
 
     const observer = new PerformanceObserver((list) => {
       for (const frame of list.getEntries() as LongFrame[]) {
-        if (frame.duration < threshold) continue;
+        if (frame.duration < slow) continue;
         log.warn('a frame took {duration} ms', {
           duration: Math.round(frame.duration),
           blocking: Math.round(frame.blockingDuration),

@@ -1,7 +1,7 @@
 import { RANK } from '../core/level.js';
 import { listen, together } from '../core/listen.js';
 import { getRealm } from '../core/realm.js';
-import { setLevels } from '../core/run-time.js';
+import { overrideLevels } from '../core/run-time.js';
 import type { Watcher } from '../core/state.js';
 import { report } from '../core/submit.js';
 import { withStorage } from '../idb/local-storage.js';
@@ -15,7 +15,7 @@ function asText(levels: ReadonlyMap<string, number>): string {
   return [...levels].map(([name, rank]) => (name && `${name}=`) + nameOf(rank)).join();
 }
 
-/** Keeps what `setLevels` sets in localStorage, and applies what is there, now and when another tab changes it. */
+/** Keeps what `overrideLevels` sets in localStorage, and applies what is there, now and when another tab changes it. */
 export function persistLevels(): () => void {
   return single('levels', () => {
     const realm = getRealm();
@@ -33,7 +33,7 @@ export function persistLevels(): () => void {
     function load(text: string | null | undefined): void {
       loading = true;
       try {
-        setLevels(text ?? '');
+        overrideLevels(text ?? '');
       } catch (error) {
         // What someone once typed into storage must not keep the app from starting.
         report(realm, 'config', 'The levels in localStorage["{item}"] are ignored: {error}', { item: KEY, error });

@@ -6,10 +6,10 @@ import { getRealm } from '../core/realm.js';
 import { type Config, CONFIG_KEYS, parseConfig } from '../core/settings.js';
 import { checkSink } from '../core/sink-options.js';
 import type { Settings, Watcher } from '../core/state.js';
-import { captureUncaught } from '../core/uncaught.js';
 import { parseRingOptions, type RingBufferOptions } from '../idb/options.js';
 import { createRing, type RingBuffer } from '../idb/ring-buffer.js';
 import { captureBreadcrumbs } from './breadcrumbs.js';
+import { captureErrors } from './page-errors.js';
 import { persistLevels } from './persist-levels.js';
 import { startRecorder } from './recorder.js';
 
@@ -24,12 +24,12 @@ export interface StartOptions extends Config {
   crashes?: boolean;
   /** Hold clicks, navigation, requests and changes of state as debug records. Default: true. */
   breadcrumbs?: boolean;
-  /** Keep what `setLevels` sets across reloads. Default: true. */
+  /** Keep what `overrideLevels` sets across reloads. Default: true. */
   persistLevels?: boolean;
 }
 
-export interface Started<Ring extends RingBuffer | undefined = RingBuffer> {
-  readonly ring: Ring;
+export interface StartResult<Store extends RingBuffer | undefined = RingBuffer> {
+  readonly ring: Store;
   /** Undoes all of `start()` before it returns. The promise resolves once what has reached the page is stored. */
   readonly stop: () => Promise<void>;
 }
@@ -42,9 +42,9 @@ interface Running extends Watcher {
 }
 
 /** Sets up the console, the ring, tracking, error capture and crash reports. A second call replaces the first. */
-export function start(options?: StartOptions & { ring?: true | RingBufferOptions }): Started;
-export function start(options: StartOptions): Started<RingBuffer | undefined>;
-export function start(options: StartOptions = {}): Started<RingBuffer | undefined> {
+export function start(options?: StartOptions & { ring?: true | RingBufferOptions }): StartResult;
+export function start(options: StartOptions): StartResult<RingBuffer | undefined>;
+export function start(options: StartOptions = {}): StartResult<RingBuffer | undefined> {
   checkKeys(options, 'start', [...CONFIG_KEYS, 'console', 'ring', 'errors', 'crashes', 'breadcrumbs', 'persistLevels']);
   const {
     console: printing = true,
@@ -75,7 +75,7 @@ export function start(options: StartOptions = {}): Started<RingBuffer | undefine
   // The ring comes first: another sink may be slow, or the very thing that freezes the page.
   const settings = parseConfig(realm, { ...config, tracking, sinks: parts ? [parts.ring, ...sinks] : sinks });
   const undos: (() => void)[] = [];
-  if (errors) undos.push(captureUncaught(realm));
+  if (errors) undos.push(captureErrors());
   if (typeof document !== 'undefined') {
     if (persisting) undos.push(persistLevels());
     if (breadcrumbs) undos.push(captureBreadcrumbs());

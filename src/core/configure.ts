@@ -2,14 +2,10 @@ import { reportFault } from './deliver.js';
 import { dropHeld, fitCapacity } from './held.js';
 import { emptySettings, getRealm } from './realm.js';
 import { openScope } from './scope.js';
-import { type Config, parseConfig } from './settings.js';
+import { type Config, outletsOf, parseConfig } from './settings.js';
 import type { DropReason, Outlet, Realm, Settings } from './state.js';
 import { activate } from './submit.js';
 import { addFields } from './voice.js';
-
-function outletsOf(settings: Settings): Set<Outlet> {
-  return new Set([...settings.loggers.values()].flatMap((logger) => logger.outlets));
-}
 
 async function finish(realm: Realm, outlet: Outlet, close = false): Promise<void> {
   for (const step of close ? (['flush', 'close'] as const) : (['flush'] as const)) {

@@ -1,6 +1,7 @@
 import { check, checkCount, checkDuration, checkKeys, checkList, checkLoggerName } from './check.js';
 import { restOfDelivery } from './deliver.js';
 import { createFolder } from './fold.js';
+import { RANK } from './level.js';
 import { getRealm } from './realm.js';
 import type { LogRecord } from './record.js';
 import { lineage } from './route.js';
@@ -32,15 +33,15 @@ export interface SampleFilterOptions {
   rate: number;
 }
 
-/** Keeps a share of all tasks, each whole, and the same share of the records that belong to none. */
+/** Keeps a share of all tasks, each whole, and of the other records, but for errors and what they released. */
 export function sampleFilter(options: SampleFilterOptions): Filter {
   checkKeys(options, 'sampleFilter', ['rate']);
   const { rate } = options;
   check(typeof rate === 'number' && rate >= 0 && rate <= 1, 'sampleFilter.rate', rate, 'a number from 0 to 1');
-  return ({ task, logger }) => {
+  return ({ task, logger, level, released }) => {
     // The end of a trace id is random, so every page and server comes to the same verdict.
     if (task) return parseInt(task.slice(-13), 16) / 16 ** 13 < rate;
-    return logger.startsWith('hindlog.') || Math.random() < rate;
+    return !!released || RANK[level] >= RANK.error || logger.startsWith('hindlog.') || Math.random() < rate;
   };
 }
 

@@ -1,10 +1,19 @@
-import { isObject } from './check.js';
+import { check, isObject } from './check.js';
+import type { Formatter } from './console-sink.js';
 import { escapeControls } from './line.js';
 import type { LogRecord } from './record.js';
 
-/** A record as one line of JSON. */
-export function jsonFormat(record: LogRecord): string {
-  return escapeControls(JSON.stringify(record));
+/** Options come from a JSON configuration, and a record from a sink that was given the factory itself. */
+function checkNoOptions(name: string, [options = {}]: object[]): void {
+  const [key] = Object.keys(options);
+  check(key === undefined, `an option of ${name}`, key, `${name}(), called with none`);
+}
+
+/** Makes a formatter that writes a record as one line of JSON. */
+export function jsonFormat(): Formatter;
+export function jsonFormat(...args: object[]): Formatter {
+  checkNoOptions('jsonFormat', args);
+  return (record) => escapeControls(JSON.stringify(record));
 }
 
 const LEADING = ['time', 'level', 'logger', 'message'];
@@ -19,8 +28,7 @@ function pairs(key: string, value: unknown): string[] {
   return [`${escapeControls(key).replace(/[\s="\\]/g, '_')}=${bare ? text : quoted}`];
 }
 
-/** A record as one line of `key=value` pairs. Users' keys begin with `fields.`, so none can pass for one of ours. */
-export function logfmtFormat(record: LogRecord): string {
+function logfmt(record: LogRecord): string {
   const { time, level, logger, message, fields } = record;
   const rest = Object.entries(record).filter(
     ([key]) => !LEADING.includes(key) && key !== 'fields' && key !== 'template',
@@ -29,4 +37,11 @@ export function logfmtFormat(record: LogRecord): string {
   return [...ordered, ...Object.entries(fields).map(([key, value]) => [`fields.${key}`, value] as const), ...rest]
     .flatMap(([key, value]) => pairs(key, value))
     .join(' ');
+}
+
+/** Makes a formatter of `key=value` pairs. Users' keys begin with `fields.`, so none can pass for one of ours. */
+export function logfmtFormat(): Formatter;
+export function logfmtFormat(...args: object[]): Formatter {
+  checkNoOptions('logfmtFormat', args);
+  return logfmt;
 }

@@ -12,7 +12,7 @@ export {
   type SampleFilterOptions,
 } from './filters.js';
 export { jsonFormat, logfmtFormat } from './formats.js';
-export { configFromJson, type Factories } from './json-config.js';
+export { configFromJson, type JsonConfigFactories } from './json-config.js';
 export type { Level, LevelInput } from './level.js';
 export { logCall, type LogCallOptions } from './log-call.js';
 export { type Action, getLogger, type Logger, type LogMethod, TrackingLogger } from './logger.js';
@@ -20,7 +20,7 @@ export { memoryRing, type MemoryRingOptions } from './memory-ring.js';
 export { redactCardNumbers, redactEmails } from './patterns.js';
 export type { CallSite, ErrorInfo, Fields, Json, JsonObject, LogRecord, Note } from './record.js';
 export type { RedactOptions } from './redact.js';
-export { setFields, setLevels } from './run-time.js';
+export { setFields, overrideLevels } from './run-time.js';
 export type { TrackingOptions } from './scope.js';
 export type { Config, LoggerConfig } from './settings.js';
 export type { Filter, ReadOptions, Ring, Sink, SinkOptions } from './sink.js';

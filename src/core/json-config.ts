@@ -8,19 +8,19 @@ import { rankOf } from './level.js';
 import { memoryRing } from './memory-ring.js';
 import { redactCardNumbers, redactEmails } from './patterns.js';
 import { getRealm } from './realm.js';
-import { type Config, parseConfig } from './settings.js';
+import { type Config, outletsOf, parseConfig } from './settings.js';
 import { checkSink } from './sink-options.js';
 import type { Filter, Sink } from './sink.js';
 import { textFormat } from './text-format.js';
 
 /** By type name. Each gets its definition, less `type`; a sink's `filters` and `format` have been looked up. */
-export interface Factories {
+export interface JsonConfigFactories {
   sinks?: Readonly<Record<string, (options: never) => Sink>>;
   filters?: Readonly<Record<string, (options: never) => Filter>>;
   formatters?: Readonly<Record<string, (options: never) => Formatter>>;
 }
 
-type Kind = keyof Factories;
+type Kind = keyof JsonConfigFactories;
 type Options = Record<string, unknown>;
 type Named<Part> = Map<string, Part>;
 
@@ -30,15 +30,10 @@ const PATTERNS = new Map([
   ['emails', redactEmails],
 ]);
 
-const plain = (format: Formatter) => (options: Options) => {
-  check(!Object.keys(options).length, 'an option', Object.keys(options)[0], 'none with this type');
-  return format;
-};
-
-const builtIn = (): Required<Factories> => ({
+const builtIn = (): Required<JsonConfigFactories> => ({
   sinks: { console: consoleSink, memory: memoryRing },
   filters: { name: nameFilter, sample: sampleFilter, rateLimit: rateLimitFilter },
-  formatters: { json: plain(jsonFormat), logfmt: plain(logfmtFormat), text: textFormat },
+  formatters: { json: jsonFormat, logfmt: logfmtFormat, text: textFormat },
 });
 
 const pathOf = (kind: string, name: string): string => `${kind}[${JSON.stringify(name)}]`;
@@ -89,7 +84,8 @@ function parseRedact(redact: unknown): unknown {
  * Checks a configuration in plain JSON, makes the parts it defines, and returns it for `configure` or `start`.
  * No sink is made until all else is known to be right.
  */
-export function configFromJson(json: unknown, factories: Factories = {}): Config {
+export function configFromJson(json: unknown, factories: JsonConfigFactories = {}): Config {
+  check(!isObject(json) || !('level' in json), 'an option of configFromJson', 'level', 'root: { level }');
   checkKeys(json, 'configFromJson', [...KINDS, 'root', 'loggers', 'tracking', 'redact', 'fields']);
   checkKeys(factories, 'factories', KINDS);
   const { root = {}, loggers, redact, formatters, filters, sinks, ...rest } = json as Options;
@@ -152,7 +148,11 @@ export function configFromJson(json: unknown, factories: Factories = {}): Config
 
   checkKeys(root, 'root', ['level', 'sinks', 'filters']);
   rankOf((root as Options).level ?? 0, 'root.level');
-  parseConfig(getRealm(), assemble(new Map(sinkMakers.map(([name]) => [name, { write() {} }]))));
+  const standIns: Named<Sink> = new Map(sinkMakers.map(([name]) => [name, { write() {} }]));
+  const trial = parseConfig(getRealm(), assemble(standIns));
+  const used = new Set([...outletsOf(trial)].map((outlet) => outlet.sink));
+  for (const [name, sink] of standIns)
+    check(used.has(sink), 'a name in sinks', name, 'it in root.sinks or the sinks of a logger, or leave it out');
 
   const made: Named<Sink> = new Map();
   try {

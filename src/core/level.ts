@@ -21,13 +21,15 @@ export function rankOf(level: unknown, option: string): number {
   const name = typeof level === 'string' ? level.toLowerCase() : '';
   const rank = (RANK as Record<string, unknown>)[name] ?? (OTHER_NAMES as Record<string, unknown>)[name];
   if (typeof rank === 'number') return rank;
+  // Environment variables and level strings have their numbers as text.
+  const number = /^\d+$/.test(name) ? Number(name) : level;
   check(
-    typeof level === 'number' && level >= 0 && level <= RANK.fatal,
+    typeof number === 'number' && number >= 0 && number <= RANK.fatal,
     option,
     level,
     `${Object.keys(RANK).join(', ')}, off, or a number from 0 to 50`,
   );
-  return level;
+  return number;
 }
 
 /** The level that a record of this name or number has. */

@@ -96,7 +96,7 @@ export class Logger {
     return new Action(new Span(this.#voice, type, fields, options));
   }
 
-  /** Runs `work` as a child of the action that gave out `token`, wherever that was. */
+  /** Runs `work` as a child of the action that gave out `token`, wherever that was. With none, it begins a task. */
   continueTask<T>(
     token: string | null | undefined,
     type: string,
@@ -106,7 +106,7 @@ export class Logger {
   ): T {
     checkFunction(work, 'the work of continueTask');
     const from: SpanIds | null = parseToken(token) ?? null;
-    if (!from) {
+    if (!from && token !== undefined && token !== null) {
       report(this.#voice.realm, 'action', '{type} starts a new task: its token is no W3C traceparent', {
         type,
         received: token,
@@ -150,15 +150,17 @@ export class Action extends Logger {
     return runInContext(this.#span.voice.realm, this.#span.context, work);
   }
 
-  /** Ends the action. Only the first ending counts. */
-  succeed(result?: Fields): void {
-    this.#span.addResult(result);
-    this.#span.succeed();
+  /** Ends the action. Only the first ending counts. It works detached, as in `promise.then(succeed, fail)`. */
+  get succeed(): (result?: Fields) => void {
+    return (result) => {
+      this.#span.addResult(result);
+      this.#span.succeed();
+    };
   }
 
-  /** Ends the action as failed. Only the first ending counts. */
-  fail(error?: unknown): void {
-    this.#span.fail(error);
+  /** Ends the action as failed. */
+  get fail(): (error?: unknown) => void {
+    return (error) => this.#span.fail(error);
   }
 }
 
@@ -185,12 +187,12 @@ export class TrackingLogger extends Logger {
     this.#submit('discard');
   }
 
-  /** Makes each call of a function one `track`. Also a method decorator: `@log.wrap`. */
-  readonly wrap = <This, Args extends unknown[], Result>(
+  /** Makes each call of a function one `track`. Also a method decorator: `@log.tracked`. */
+  readonly tracked = <This, Args extends unknown[], Result>(
     target: (this: This, ...args: Args) => Result,
     _context?: ClassMethodDecoratorContext<This>,
   ): ((this: This, ...args: Args) => Result) => {
-    checkFunction(target, 'the target of wrap');
+    checkFunction(target, 'the target of tracked');
     const voice = voiceOf(this);
     return standIn(target, (self, args) => track(voice, {}, () => target.apply(self, args)));
   };

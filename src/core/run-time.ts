@@ -11,19 +11,16 @@ import { addFields } from './voice.js';
  * Sets levels from text such as 'info,shop.cart=debug', in place of the last such text. They outrank the
  * configuration's, outlast `configure`, and reach workers. '' clears them.
  */
-export function setLevels(levels: string): void {
-  check(typeof levels === 'string', 'the levels of setLevels', levels, "text such as 'info,shop.cart=debug'");
+export function overrideLevels(levels: string): void {
+  check(typeof levels === 'string', 'the levels of overrideLevels', levels, "text such as 'info,shop.cart=debug'");
   const overrides = new Map<string, number>();
   for (const part of levels.split(',').filter((each) => each.trim())) {
     const at = part.lastIndexOf('=');
     const name = part.slice(0, Math.max(at, 0)).trim();
     const level = part.slice(at + 1).trim();
-    checkLoggerName(name, 'a name in setLevels');
-    check(!/\s/.test(name), 'a name in setLevels', name, 'commas between the parts');
-    overrides.set(
-      name,
-      rankOf(/^\d+$/.test(level) ? Number(level) : level, `the level of ${name || 'the root'} in setLevels`),
-    );
+    checkLoggerName(name, 'a name in overrideLevels');
+    check(!/\s/.test(name), 'a name in overrideLevels', name, 'commas between the parts');
+    overrides.set(name, rankOf(level, `the level of ${name || 'the root'} in overrideLevels`));
   }
   const realm = getRealm();
   realm.overrides = overrides;

@@ -46,6 +46,10 @@ function outletOf(realm: Realm, sink: Sink): Outlet {
   return outlet;
 }
 
+export function outletsOf(settings: Settings): Set<Outlet> {
+  return new Set([...settings.loggers.values()].flatMap((logger) => logger.outlets));
+}
+
 export function parseConfig(realm: Realm, config: Config): Settings {
   checkKeys(config, 'configure', CONFIG_KEYS);
   const { loggers: named = {}, tracking = false, redact, fields, ...root } = config;

@@ -26,7 +26,7 @@ export interface ReadOptions {
   after?: Pick<LogRecord, 'source' | 'seq'> | undefined;
 }
 
-/** A bounded store of the newest records. */
+/** A bounded store of the newest records. `ship` takes only those that `memoryRing` and `ringBuffer` make. */
 export interface Ring extends Sink {
   /** Yields the records, oldest first. */
   read(options?: ReadOptions): AsyncIterable<LogRecord>;

@@ -14,7 +14,7 @@ export interface TextFormatOptions {
   color?: boolean;
 }
 
-const DEFAULT_PATTERN = '{time} {level:5} {logger} {message} {fields} {error}';
+const DEFAULT_PATTERN = '{time} {level:5} {logger} {message} {fields} {notes} {error}';
 const PART = / ?\{([^{}:]+)(?::(\d{1,3}))?\}/g;
 const LEVEL_COLORS = { trace: 90, debug: 34, info: 32, warn: 33, error: 31, fatal: 35 };
 const COLORS: Record<string, number | undefined> = { time: 2, logger: 36, fields: 2, error: 31 };

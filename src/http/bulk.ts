@@ -24,11 +24,11 @@ function pairsOf(value: Json, path: string): string[] {
 /** Every document has the same keys with the same types. Users' keys and values are only ever inside strings. */
 function documentOf(record: LogRecord): object {
   const { time, level, logger, message, template, source, seq, session, task, action, parent, status } = record;
-  const { fields, error, notes, site, duration, released } = record;
+  const { fields, error, notes, site, duration, repeats, released } = record;
   const { name, message: errorMessage, stack, ...details } = error ?? {};
   return {
     '@timestamp': new Date(time).toISOString(),
-    ...{ level, logger, message, template, source, seq, session, task, action, parent, status, duration },
+    ...{ level, logger, message, template, source, seq, session, task, action, parent, status, duration, repeats },
     released: released ? true : undefined,
     fields: JSON.stringify(fields),
     pairs: pairsOf(fields, ''),

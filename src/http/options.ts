@@ -10,7 +10,7 @@ export interface ShipOptions extends TargetOptions {
   /** As for a sink, but a filter may see a record more than once. */
   filters?: readonly Filter[];
   /** The most in one request, counted as JSON Lines. Default: 64 KiB. */
-  batchBytes?: number;
+  maxBatchBytes?: number;
   /** How long a record waits for others, in milliseconds. Default: 2,000. */
   interval?: number;
   /** The longest wait after a failure, in milliseconds. Default: 60,000. */
@@ -19,8 +19,8 @@ export interface ShipOptions extends TargetOptions {
   keepalive?: boolean;
   /** Send nothing until `resume()`. Default: false. */
   paused?: boolean;
-  /** The name that the cursor is saved under. Default: the address. */
-  name?: string;
+  /** The name that its place in the ring is saved under. Default: the address. */
+  cursor?: string;
 }
 
 export interface ShipSettings extends Required<Omit<ShipOptions, keyof TargetOptions | 'level'>> {
@@ -29,18 +29,18 @@ export interface ShipSettings extends Required<Omit<ShipOptions, keyof TargetOpt
 }
 
 export function parseShipOptions(options: ShipOptions): ShipSettings {
-  const own = ['level', 'filters', 'batchBytes', 'interval', 'maxBackoff', 'keepalive', 'paused', 'name'];
+  const own = ['level', 'filters', 'maxBatchBytes', 'interval', 'maxBackoff', 'keepalive', 'paused', 'cursor'];
   checkKeys(options, 'ship', [...TARGET_KEYS, ...own]);
   const target = parseTarget(options, 'ship');
-  const { level = 0, batchBytes = 65_536, interval = 2000, maxBackoff = 60_000 } = options;
-  const { keepalive = true, paused = false, name = target.url } = options;
-  check(typeof name === 'string', 'ship.name', name, 'a string');
+  const { level = 0, maxBatchBytes = 65_536, interval = 2000, maxBackoff = 60_000 } = options;
+  const { keepalive = true, paused = false, cursor = target.url } = options;
+  check(typeof cursor === 'string', 'ship.cursor', cursor, 'a name');
   return {
     target,
-    name,
+    cursor,
     rank: rankOf(level, 'ship.level'),
     filters: checkFilters(options.filters, 'ship.filters'),
-    batchBytes: checkCount(batchBytes, 'ship.batchBytes'),
+    maxBatchBytes: checkCount(maxBatchBytes, 'ship.maxBatchBytes'),
     interval: checkDelay(interval, 'ship.interval'),
     maxBackoff: checkDelay(maxBackoff, 'ship.maxBackoff'),
     keepalive: checkFlag(keepalive, 'ship.keepalive'),

@@ -76,6 +76,7 @@ function logRecord(record: LogRecord): object {
       'hindlog.status': record.status,
       'hindlog.duration': record.duration,
       'hindlog.notes': record.notes,
+      'hindlog.repeats': record.repeats,
       'hindlog.released': record.released,
     }),
     traceId,

@@ -7,6 +7,7 @@ import { listen, together } from '../core/listen.js';
 import { getRealm } from '../core/realm.js';
 import type { LogRecord } from '../core/record.js';
 import type { Ring } from '../core/sink.js';
+import type { Watcher } from '../core/state.js';
 import { report } from '../core/submit.js';
 import { sleep } from '../core/timeout.js';
 import { utf8Length } from '../core/utf8.js';
@@ -34,7 +35,7 @@ export interface ShipperStats {
   /** Records that left the ring before they were sent. */
   readonly evicted: number;
   /** Tries that have failed since the last success. */
-  readonly failures: number;
+  readonly failuresInARow: number;
 }
 
 export interface Shipper {
@@ -43,7 +44,7 @@ export interface Shipper {
   /** Sends nothing until `resume()`. Records gather in the ring. */
   pause(): void;
   resume(): void;
-  /** Ends for good, without sending what is left. */
+  /** Ends for good, without sending what is left. So does `shutdown()`. */
   stop(): Promise<void>;
   stats(): ShipperStats;
 }
@@ -52,9 +53,9 @@ export interface Shipper {
 export function ship(ring: Ring, options: ShipOptions): Shipper {
   check(typeof ring?.cursor === 'function', "ship's ring", ring, 'a ringBuffer() or a memoryRing()');
   const settings = parseShipOptions(options);
-  const { target, batchBytes, interval, maxBackoff } = settings;
+  const { target, maxBatchBytes, interval, maxBackoff } = settings;
   const realm = getRealm();
-  const counts = { sent: 0, pending: 0, refused: 0, evicted: 0, failures: 0 };
+  const counts = { sent: 0, pending: 0, refused: 0, evicted: 0, failuresInARow: 0 };
   const lastWords = createLastWords();
   /** Ids past the cursor that need no sending: from half a batch, or sent as the page hid. */
   const settled = new Set<string>();
@@ -75,7 +76,7 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
     return chosen && wire?.wants?.(chosen) !== false ? chosen : undefined;
   }
 
-  const cursor = ring.cursor(settings.name, (record, size = 0) => {
+  const cursor = ring.cursor(settings.cursor, (record, size = 0) => {
     if (!record) {
       counts.pending = 0;
       return lastWords.clear();
@@ -84,7 +85,7 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
     if (!chosen) return;
     counts.pending++;
     if (settings.keepalive) lastWords.add(chosen, size);
-    const urgent = RANK[record.level] >= RANK.error || (waitingBytes += size) >= batchBytes;
+    const urgent = RANK[record.level] >= RANK.error || (waitingBytes += size) >= maxBatchBytes;
     schedule(urgent ? Math.min(PROMPT, interval) : interval);
   });
 
@@ -119,9 +120,9 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
 
   function failed(error: unknown): void {
     const now = performance.now();
-    backoffEnd = now + (Math.min(FIRST_BACKOFF * 2 ** counts.failures, maxBackoff) * (1 + Math.random())) / 2;
+    backoffEnd = now + (Math.min(FIRST_BACKOFF * 2 ** counts.failuresInARow, maxBackoff) * (1 + Math.random())) / 2;
     retryAfterEnd = now + ((error as SendError | null)?.retryAfter ?? 0);
-    if (!counts.failures++)
+    if (!counts.failuresInARow++)
       report(realm, 'http', 'Delivery is failing, so records wait in the ring: {error}', { error });
   }
 
@@ -140,7 +141,7 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
           const chosen = wanted(record);
           if (!chosen || settled.has(idOf(chosen))) return true;
           bytes += utf8Length(JSON.stringify(chosen)) + 1;
-          return (!batch.length || bytes <= batchBytes) && !!batch.push(chosen);
+          return (!batch.length || bytes <= maxBatchBytes) && !!batch.push(chosen);
         });
         if (!stretch) return undefined;
         counts.pending = batch.length + stretch.more;
@@ -149,7 +150,7 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
         await stretch.pass();
         for (const record of batch) settled.delete(idOf(record));
         counts.pending = Math.max(0, counts.pending - batch.length);
-        counts.failures = backoffEnd = 0;
+        counts.failuresInARow = backoffEnd = 0;
         const evicted = stretch.lost;
         counts.evicted += evicted;
         // Only now, because in an outage the notice would itself push a record out of the ring.
@@ -202,6 +203,18 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
     listen(globalThis, 'pagehide', leaving),
     listen(globalThis, 'online', () => running && resume()),
   );
+
+  async function stop(): Promise<void> {
+    stopped = true;
+    realm.watchers.delete(watcher);
+    pause();
+    stopListening();
+    cursor.close();
+    await turn;
+  }
+
+  const watcher: Watcher = { shutdown: () => void stop() };
+  realm.watchers.add(watcher);
   if (!settings.paused) resume();
 
   return {
@@ -215,13 +228,7 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
     },
     pause,
     resume,
-    async stop() {
-      stopped = true;
-      pause();
-      stopListening();
-      cursor.close();
-      await turn;
-    },
+    stop,
     stats: () => ({ ...counts }),
   };
 }

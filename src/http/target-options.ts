@@ -1,6 +1,6 @@
 import { check, checkDuration, checkFlag, isObject } from '../core/check.js';
 import type { HeaderMap, Target } from './send.js';
-import { type Format, FORMATS } from './wire.js';
+import { type ShipFormat, FORMATS } from './wire.js';
 
 /** Timers overflow beyond this. */
 const MAX_DELAY = 2 ** 31 - 1;
@@ -9,19 +9,19 @@ export interface TargetOptions {
   /** Where to POST. For 'elasticsearch' it ends in `/<index>/_bulk`. */
   url: string | URL;
   /** Default: 'ndjson'. */
-  format?: Format;
+  format?: ShipFormat;
   /** A function is called for each request. */
   headers?: HeaderMap | (() => HeaderMap | Promise<HeaderMap>);
   /** Default: false. */
   gzip?: boolean;
   /** For one request, in milliseconds. Default: 15,000. */
   timeout?: number;
-  /** OTLP's `service.name`. */
+  /** OTLP's `service.name`. Default: 'unknown_service'. */
   service?: string;
 }
 
 export interface TargetSettings extends Target {
-  readonly format: Format;
+  readonly format: ShipFormat;
   readonly service: string | undefined;
 }
 
@@ -53,6 +53,7 @@ export function parseTarget(options: TargetOptions, path: string): TargetSetting
   const valid = typeof headers === 'function' || (isObject(headers) && attempt(() => new Headers(headers)));
   check(valid, `${path}.headers`, headers, 'an object of valid headers, or a function that gives one');
   check(service === undefined || typeof service === 'string', `${path}.service`, service, 'a name');
+  check(service === undefined || format.startsWith('otlp'), `${path}.service`, service, 'it only with an OTLP format');
   return {
     url: checkUrl(options.url, `${path}.url`),
     format,

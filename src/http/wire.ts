@@ -22,7 +22,7 @@ export interface Wire {
 }
 
 export const FORMATS = ['ndjson', 'otlp', 'otlp-spans', 'elasticsearch'] as const;
-export type Format = (typeof FORMATS)[number];
+export type ShipFormat = (typeof FORMATS)[number];
 
 export function idOf({ source, seq }: LogRecord): string {
   return `${source}:${seq}`;

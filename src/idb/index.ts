@@ -1,2 +1,2 @@
 export type { RingBufferOptions } from './options.js';
-export { type RingBuffer, ringBuffer, type RingStats } from './ring-buffer.js';
+export { type RingBuffer, ringBuffer, type RingBufferStats } from './ring-buffer.js';

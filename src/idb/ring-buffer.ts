@@ -18,7 +18,7 @@ import { clearStash, restore, stash } from './stash.js';
 import { createUpkeep } from './upkeep.js';
 import { Writer } from './writer.js';
 
-export interface RingStats {
+export interface RingBufferStats {
   /** Records that this ring object has stored. */
   readonly written: number;
   /** Records it dropped because logging outran storage. */
@@ -35,7 +35,7 @@ export interface RingBuffer extends Ring {
   close(): Promise<void>;
   /** All the records as JSON Lines. */
   export(): Promise<Blob>;
-  stats(): RingStats;
+  stats(): RingBufferStats;
 }
 
 /** The ring, and the parts of it that the flight recorder works with. */

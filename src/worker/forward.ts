@@ -8,7 +8,7 @@ import { findParent, type Poster } from './parent.js';
 import type { Control } from './protocol.js';
 import { Uplink } from './uplink.js';
 
-export interface ForwardOptions {
+export interface ForwardLogsOptions {
   /** In an iframe, the origin of the page around it. Records go to no other. */
   parentOrigin?: string;
 }
@@ -43,7 +43,7 @@ function createControl(realm: Realm, forwarder: Forwarder): Control {
 }
 
 /** In a worker or iframe: sends its records and uncaught errors to the page's `receiveLogs`. Returns its stop. */
-export function forwardLogs(options: ForwardOptions = {}): () => void {
+export function forwardLogs(options: ForwardLogsOptions = {}): () => void {
   checkKeys(options, 'forwardLogs', ['parentOrigin']);
   const realm = getRealm();
   const parent = findParent(realm, options.parentOrigin);

@@ -11,7 +11,7 @@ import { checkChild, type LogSender, watchChild } from './child.js';
 import { Downlink } from './downlink.js';
 import { type Hello, PROTOCOL_VERSION } from './protocol.js';
 
-export interface ReceiveOptions {
+export interface ReceiveLogsOptions {
   /** What the `source` of its records starts with. Default: the worker's own name. */
   name?: string;
   /** For an iframe, the origins whose records are taken. */
@@ -47,7 +47,7 @@ function expectBubbling({ errors: { bubbling } }: Realm, event: ErrorEventLike):
 }
 
 /** In the page, straight after `new Worker`: takes the records of its `forwardLogs`. Returns its stop. */
-export function receiveLogs(child: LogSender, options: ReceiveOptions = {}): () => void {
+export function receiveLogs(child: LogSender, options: ReceiveLogsOptions = {}): () => void {
   checkKeys(options, 'receiveLogs', ['name', 'origins', 'timeout']);
   const { name, origins, timeout = 2000 } = options;
   check(name === undefined || (typeof name === 'string' && name), 'receiveLogs.name', name, 'a name for the worker');

@@ -4,20 +4,20 @@ import { expect, test } from 'vitest';
 
 /** Every name here, value or type, is a promise to users. Adding one is a decision, and removing one is a break. */
 const PUBLIC = {
-  hindlog: `Action ActionOptions CallSite Config ConsoleSinkOptions ContextOptions ErrorInfo Factories
-    Fields Filter Formatter Json JsonObject Level LevelInput LogCallOptions LogMethod LogRecord
-    Logger LoggerConfig MemoryRingOptions NameFilterOptions Note RateLimitFilterOptions ReadOptions
-    RedactOptions Ring SampleFilterOptions Sink SinkOptions Stats TextFormatOptions TrackingLogger
-    TrackingOptions bind captureCallSites configFromJson configure consoleSink flush getLogger
-    jsonFormat logCall logfmtFormat memoryRing nameFilter rateLimitFilter redactCardNumbers
-    redactEmails sampleFilter setFields setLevels shutdown startDevConsole stats textFormat
-    withContext`,
-  'hindlog/idb': `RingBuffer RingBufferOptions RingStats ringBuffer`,
-  'hindlog/worker': `ExposeOptions ForwardOptions LogSender ReceiveOptions expose forwardLogs receiveLogs wrap`,
-  'hindlog/browser': `LongFramesOptions StartOptions Started TraceFetchOptions captureBreadcrumbs captureConsole
-    captureCspViolations captureErrors captureLongFrames captureResourceErrors persistLevels start
-    traceFetch`,
-  'hindlog/http': `ShipOptions Shipper ShipperStats ship`,
+  hindlog: `Action ActionOptions CallSite Config ConsoleSinkOptions ContextOptions ErrorInfo Fields Filter
+    Formatter Json JsonConfigFactories JsonObject Level LevelInput LogCallOptions LogMethod LogRecord Logger
+    LoggerConfig MemoryRingOptions NameFilterOptions Note RateLimitFilterOptions ReadOptions RedactOptions
+    Ring SampleFilterOptions Sink SinkOptions Stats TextFormatOptions TrackingLogger TrackingOptions bind
+    captureCallSites configFromJson configure consoleSink flush getLogger jsonFormat logCall logfmtFormat
+    memoryRing nameFilter overrideLevels rateLimitFilter redactCardNumbers redactEmails sampleFilter setFields
+    shutdown startDevConsole stats textFormat withContext`,
+  'hindlog/idb': `RingBuffer RingBufferOptions RingBufferStats ringBuffer`,
+  'hindlog/worker': `ExposeOptions ForwardLogsOptions LogSender ReceiveLogsOptions expose forwardLogs
+    receiveLogs wrap`,
+  'hindlog/browser': `CaptureLongFramesOptions StartOptions StartResult TraceFetchOptions captureBreadcrumbs
+    captureConsole captureCspViolations captureErrors captureLongFrames captureResourceErrors persistLevels
+    start traceFetch`,
+  'hindlog/http': `ShipFormat ShipOptions Shipper ShipperStats ship`,
   'hindlog/tree': `ActionNode EliotMessage Entry FilterOptions FormatLogOptions LineProblem LogFileError
     ReadLogOptions Task buildTasks createFilter createStackMapper formatLog readLog`,
   'hindlog/inspector': `InspectorElement defineInspector`,

@@ -234,11 +234,13 @@ inBrowsers(
       };
       const tab = await web.open();
       expect(await tab.evaluate(visit, script)).toEqual([false, false]);
-      await tab.evaluate(() => kit.setLevels('WARNING,shop.cart=5'));
+      await tab.evaluate(() => kit.overrideLevels('WARNING,shop.cart=5'));
       await tab.reload();
       expect(await tab.evaluate(visit, script)).toEqual([true, false]);
       expect(
-        await tab.evaluate(() => [localStorage['hindlog:levels'], kit.setLevels(''), localStorage.length].join('|')),
+        await tab.evaluate(() =>
+          [localStorage['hindlog:levels'], kit.overrideLevels(''), localStorage.length].join('|'),
+        ),
       ).toBe('warn,shop.cart=trace||0');
       await tab.evaluate(() => (localStorage['hindlog:levels'] = 'loud'));
       await tab.reload();
@@ -277,7 +279,7 @@ inBrowsers(
       const tab = await openStarted(web, {
         jank: () =>
           new Promise((resolve) => {
-            kit.captureLongFrames({ threshold: 250 });
+            kit.captureLongFrames({ slow: 250 });
             kit.getLogger().startAction('page load');
             setTimeout(function sortRows() {
               kit.getLogger().action('sort', {}, () => {

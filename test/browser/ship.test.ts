@@ -150,9 +150,9 @@ inBrowsers(
     test('shippers share the keepalive quota, leave some to the app, and send the rest later and once', async () => {
       const got = receive(web);
       web.server.route('/hang', () => {});
-      const tab = await web.open(app(web, { interval: 60_000, batchBytes: 1e6 }));
+      const tab = await web.open(app(web, { interval: 60_000, maxBatchBytes: 1e6 }));
       await tab.evaluate(async () => {
-        window.other = kit.ship(ring, { url: '/hang', interval: 60_000, batchBytes: 1e6 });
+        window.other = kit.ship(ring, { url: '/hang', interval: 60_000, maxBatchBytes: 1e6 });
         await Promise.all([shipper.flush(), other.flush()]);
       });
       await tab.evaluate(logNumbers, 0, 100, 1000);

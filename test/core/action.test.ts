@@ -50,11 +50,7 @@ describe('action', () => {
       log.action('apart', {}, () => root.info('still the root'), { newTask: true });
     });
     const by = Object.fromEntries(records.map((record) => [record.message, record]));
-    expect([by.child.parent, by.grandchild.parent, by.apart.parent]).toEqual([
-      by.root.action,
-      by.child.action,
-      undefined,
-    ]);
+    expect([by.child.parent, by.grandchild.parent, by.apart.parent]).toEqual([by.root.action, by.child.action, 42]);
     expect([by.ambient.action, by["root's own"].action]).toEqual([by.grandchild.action, by.root.action]);
     expect(records.filter((record) => record.task !== by.root.task).map((record) => record.message)).toEqual([
       'apart',
@@ -239,7 +235,7 @@ describe('continueTask', () => {
   });
 
   test.each([
-    [undefined],
+    [42],
     [{}],
     ['nonsense'],
     [`ff-${task}-${span}-01`],
@@ -279,7 +275,7 @@ describe('logCall', () => {
       #total = 1;
       @logCall add(n) { return (this.#total += n); }
       @logCall({ args: ['card'] }) async charge(card) { await 0; throw new Error('declined'); }
-      @tracker.wrap count() { tracker.debug('counting'); throw new Error('short'); }
+      @tracker.tracked count() { tracker.debug('counting'); throw new Error('short'); }
     }`;
     const { outputText } = ts.transpileModule(source, { compilerOptions: { target: 'es2022' } });
     const till = new Function('logCall', 'tracker', `${outputText}; return new Till()`)(logCall, new TrackingLogger());
@@ -337,4 +333,19 @@ describe('ambient context', () => {
     expect(story(sink)).toEqual(['forced', 'a started', 'still forced', 'a succeeded']);
     expect(sink.records.some((record) => record.released)).toBe(false);
   });
+});
+
+test('succeed and fail work detached', async () => {
+  const { records } = capture();
+  for (const outcome of [Promise.resolve({ size: 1 }), Promise.reject(new Error('no'))].reverse()) {
+    const { succeed, fail } = getLogger().startAction('load', {}, { wide: true });
+    await outcome.then(succeed, fail);
+  }
+  expect(records).toMatchObject([{ error: { message: 'no' } }, { status: 'succeeded', fields: { size: 1 } }]);
+});
+
+test.each([undefined, null])('continueTask with the token %s begins a task, and says nothing', (token) => {
+  const { records } = capture();
+  getLogger().action('outer', {}, (outer) => outer.continueTask(token, 'inner', {}, () => {}));
+  expect(records.map(({ message, parent }) => parent ?? message)).toEqual(['outer', 'inner', 'inner', 'outer']);
 });

@@ -25,7 +25,8 @@ test('sampleFilter keeps or drops each task whole', () => {
   }
   expect([new Set(records.map((each) => each.task)).size, records.length]).toEqual([250, 1250]);
   expect([0, 1].map((rate) => sampleFilter({ rate })(record(0)))).toEqual([false, true]);
-  expect(sampleFilter({ rate: 0 })(record(0, { logger: 'hindlog.crash' }))).toBe(true);
+  for (const kept of [{ logger: 'hindlog.ring' }, { level: 'error' }, { released: true }])
+    expect(sampleFilter({ rate: 0 })(record(0, kept))).toBe(true);
 });
 
 test('rateLimitFilter folds repeats into a count when the interval ends', () => {

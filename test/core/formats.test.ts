@@ -12,7 +12,7 @@ const sample = record(3, {
 afterEach(() => vi.unstubAllEnvs());
 
 test('logfmt', () => {
-  expect(logfmtFormat({ ...sample, error: { name: 'Error', message: 'a\nb\\' } })).toBe(
+  expect(logfmtFormat()({ ...sample, error: { name: 'Error', message: 'a\nb\\' } })).toBe(
     'time=1970-01-01T00:00:00.000Z level=warn logger=app msg="say \\"hi\\"" fields.level=1 fields.user.name="Ann B" ' +
       'fields.tags="[\\"a\\"]" fields.a_b_="" source=test-1 seq=3 error.name=Error error.message="a\\nb\\\\"',
   );
@@ -54,10 +54,10 @@ test("no text of a user's forges a line or a logfmt key, and JSON reads back the
         fields: { [a]: b, b: { [b]: a } },
         error: { name: a, message: b, stack: a },
       });
-      expect(JSON.parse(jsonFormat(made))).toEqual(made);
-      for (const line of [jsonFormat(made), logfmtFormat(made), textFormat()(made).replaceAll('\n    ', '')])
+      expect(JSON.parse(jsonFormat()(made))).toEqual(made);
+      for (const line of [jsonFormat()(made), logfmtFormat()(made), textFormat()(made).replaceAll('\n    ', '')])
         expect(line).toMatch(/^[ -~]*$/);
-      const keys = logfmtFormat(made)
+      const keys = logfmtFormat()(made)
         .replace(/"(\\.|[^"\\])*"/g, 'quoted')
         .split(' ')
         .map((pair) => pair.split('=')[0]);

@@ -63,8 +63,13 @@ test.each([
     { filters: { f: { type: 'sample', rate: 2 } } },
     /in filters\["f"\], sampleFilter.rate cannot be 2. Use a number from 0 to 1/,
   ],
-  [{ formatters: { f: { type: 'json', pretty: true } } }, /in formatters\["f"\], an option cannot be "pretty"/],
+  [
+    { formatters: { f: { type: 'json', pretty: true } } },
+    /in formatters\["f"\], an option of jsonFormat cannot be "pretty"/,
+  ],
   [{ redact: { patterns: [{ regex: '(' }] } }, /in redact.patterns\[0\], Invalid regular expression/],
+  [{ level: 'debug' }, /"level". Use root: { level }/],
+  [{ root: { sinks: [] } }, /a name in sinks cannot be "first". Use it in root.sinks/],
   [{ tracking: { capacity: '5' } }, /tracking.capacity/],
 ])('refuses %j before it makes any sink', (json, message) => {
   const spy = vi.fn(collector);
@@ -76,7 +81,7 @@ test.each([
 
 test("closes the sinks it has made when a later one's factory refuses", () => {
   const close = vi.fn();
-  const json = { sinks: { a: { type: 'mine' }, b: { type: 'memory', maxRecords: 0 } } };
+  const json = { sinks: { a: { type: 'mine' }, b: { type: 'memory', maxRecords: 0 } }, root: { sinks: ['a', 'b'] } };
   expect(() => configFromJson(json, { sinks: { mine: () => collector({ close }) } })).toThrow(
     /in sinks\["b"\], memoryRing.maxRecords/,
   );

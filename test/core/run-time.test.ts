@@ -1,22 +1,22 @@
-import { getLogger, setFields, setLevels } from 'hindlog';
+import { getLogger, setFields, overrideLevels } from 'hindlog';
 import { afterEach, expect, test } from 'vitest';
 import { capture } from '../support/capture.ts';
 
 const lowest = (name) =>
   ['trace', 'debug', 'info', 'warn', 'error', 'fatal'].find((level) => getLogger(name).isEnabled(level));
-afterEach(() => setLevels(''));
+afterEach(() => overrideLevels(''));
 
 test('a level string outranks the configuration, outlasts it, and can be cleared', () => {
   const config = { loggers: { shop: 'error', db: 'debug' } };
   const all = () => ['', 'shop', 'shop.cart.item', 'db', 'noisy'].map(lowest);
   capture(config);
-  setLevels(' WARNING , shop.cart = debug, shop=20,noisy=off,');
+  overrideLevels(' WARNING , shop.cart = debug, shop=20,noisy=off,');
   expect(all()).toEqual(['warn', 'info', 'debug', 'debug', undefined]);
   capture(config);
-  expect(() => setLevels('info,shop=loud')).toThrow(/the level of shop in setLevels cannot be "loud"/);
-  expect(() => setLevels('shop.*=debug')).toThrow(/which covers those under it/);
+  expect(() => overrideLevels('info,shop=loud')).toThrow(/the level of shop in overrideLevels cannot be "loud"/);
+  expect(() => overrideLevels('shop.*=debug')).toThrow(/which covers those under it/);
   expect(all()).toEqual(['warn', 'info', 'debug', 'debug', undefined]);
-  setLevels('');
+  overrideLevels('');
   expect(all()).toEqual(['info', 'error', 'error', 'debug', 'info']);
 });
 
@@ -30,4 +30,9 @@ test('app-wide fields are set and removed, and a held record keeps those of its 
     { release: 1, user: { id: 7, token: '[redacted]' } },
     { release: 2 },
   ]);
+});
+
+test('a level can be a number as text, as from an environment variable', () => {
+  capture({ level: '30' });
+  expect(['info', 'warn'].map((level) => getLogger().isEnabled(level))).toEqual([false, true]);
 });

@@ -74,7 +74,7 @@ describe('TrackingLogger', () => {
     const tracker = new TrackingLogger('a');
     const till = {
       limit: 5,
-      pay: tracker.wrap(async function pay(amount) {
+      pay: tracker.tracked(async function pay(amount) {
         tracker.debug(`paying ${amount}`);
         return amount > this.limit ? fail() : amount;
       }),
@@ -260,7 +260,7 @@ describe('a TrackingLogger that several pieces of work share', () => {
   test('releases and discards what its calls hold, too', () => {
     const sink = capture();
     const tracker = new TrackingLogger();
-    tracker.wrap(() => (tracker.debug('gone'), tracker.discard(), tracker.debug('kept'), tracker.release()))();
+    tracker.tracked(() => (tracker.debug('gone'), tracker.discard(), tracker.debug('kept'), tracker.release()))();
     expect(sink.messages()).toEqual(['kept']);
   });
 });

@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { getLogger, memoryRing } from 'hindlog';
+import { getLogger, memoryRing, shutdown } from 'hindlog';
 import { ship } from 'hindlog/http';
 import { afterEach, expect, test, vi } from 'vitest';
 import { OWN_REQUEST } from '../../src/core/own-request.ts';
+import { loadWire } from '../../src/http/load-wire.ts';
 import { capture, range, record, SEEDED, tick } from '../support/capture.ts';
 import { parseLines, shipFor, startReceiver } from './receiver.ts';
 
@@ -33,8 +35,8 @@ afterEach(() => {
   vi.unstubAllGlobals();
 });
 
-test('sends JSON Lines in order and once, in batches of at most batchBytes', async () => {
-  const { receiver, ring, shipper } = await setUp({ batchBytes: 2000 });
+test('sends JSON Lines in order and once, in batches of at most maxBatchBytes', async () => {
+  const { receiver, ring, shipper } = await setUp({ maxBatchBytes: 2000 });
   const records = range(0, 100).map((seq) => record(seq, { message: `語\n${seq}` }));
   records.forEach((each) => ring.write(each));
   expect([await shipper.flush(), await shipper.flush()]).toEqual([true, true]);
@@ -43,13 +45,13 @@ test('sends JSON Lines in order and once, in batches of at most batchBytes', asy
     expect(bytes).toSatisfy(() => bytes > 1800 && bytes <= 2000);
     expect([headers['content-type'], text.at(-1)]).toEqual(['application/x-ndjson', '\n']);
   }
-  expect(shipper.stats()).toEqual({ sent: 100, pending: 0, refused: 0, evicted: 0, failures: 0 });
+  expect(shipper.stats()).toEqual({ sent: 100, pending: 0, refused: 0, evicted: 0, failuresInARow: 0 });
 });
 
 test('a record waits for the interval, but an error or a full batch does not', async () => {
   const calls = onFakeClock(() => new Response());
   const ring = memoryRing();
-  shipFor(ring, { url, batchBytes: 1000 });
+  shipFor(ring, { url, maxBatchBytes: 1000 });
   await vi.advanceTimersByTimeAsync(10);
   for (const [write, wait] of [
     [() => fill(ring, 0, 2), 2000],
@@ -83,7 +85,7 @@ test.each([
 ])('a headers function that %s is a failure like any other', async (_, headers) => {
   const { receiver, ring, shipper } = await setUp({ headers, timeout: 50 });
   fill(ring, 0, 1);
-  expect([await shipper.flush(), receiver.requests, shipper.stats().failures]).toEqual([false, [], 1]);
+  expect([await shipper.flush(), receiver.requests, shipper.stats().failuresInARow]).toEqual([false, [], 1]);
 });
 
 test('a level lets released records through, and filters drop and replace', async () => {
@@ -136,7 +138,7 @@ test('counts what was evicted in an outage, and tells the receiver once it is ba
   const { receiver, ring, shipper } = await setUp({}, () => 503, 10);
   await shipper.flush(fill(ring, 0, 5));
   await shipper.flush(fill(ring, 5, 30));
-  expect(shipper.stats()).toMatchObject({ pending: 10, failures: 2 });
+  expect(shipper.stats()).toMatchObject({ pending: 10, failuresInARow: 2 });
   receiver.answer = () => 200;
   await shipper.flush();
   await shipper.flush();
@@ -225,7 +227,7 @@ test('whatever the receiver answers, each record is taken once and in order, or 
         return new Response('', { status });
       });
       const ring = memoryRing({ maxRecords: 1000 });
-      const shipper = ship(ring, { url, batchBytes: 800 });
+      const shipper = ship(ring, { url, maxBatchBytes: 800 });
       let total = 0;
       for (const [count, answers] of [...plan, [0, []]]) {
         statuses = [...answers];
@@ -247,9 +249,11 @@ test.each([
   [{ format: 'xml' }],
   [{ headers: { 'a b': 'c' } }],
   [{ level: 'loud' }],
-  [{ batchBytes: 0 }],
+  [{ maxBatchBytes: 0 }],
   [{ interval: -1 }],
   [{ keepalive: 1 }],
+  [{ cursor: 1 }],
+  [{ service: 'shop' }],
   [{ retries: 3 }],
 ])('refuses %j', (options) => {
   const pattern = new RegExp(`^(?!.*secret)hindlog: .*${Object.keys(options)[0]}.* Use `);
@@ -258,4 +262,24 @@ test.each([
 
 test('refuses a sink that is no ring', () => {
   expect(() => ship({ write() {} }, { url })).toThrow(/ring cannot be .* Use a ringBuffer/);
+});
+
+test('shutdown() stops it', async () => {
+  const { receiver, ring, shipper } = await setUp();
+  await shutdown();
+  fill(ring, 0, 1);
+  expect([await shipper.flush(), receiver.requests]).toEqual([false, []]);
+});
+
+test.each(['ndjson', 'otlp', 'elasticsearch'])('%s leaves out no key of a record', async (format) => {
+  const full = record(0, {
+    ...{ template: 't', session: 's', task: '1'.repeat(32), action: '2'.repeat(16), parent: '3'.repeat(16) },
+    ...{ status: 'failed', duration: 1, notes: [], repeats: 2, released: true },
+    ...{ error: { name: 'Error', message: 'e' }, site: { file: 'a.js', line: 1, column: 1 } },
+  });
+  const declared = /interface LogRecord {(.*?)^}/ms.exec(readFileSync('src/core/record.ts', 'utf8'))[1];
+  const optional = [...declared.matchAll(/readonly (\w+)\?:/g)].map(([, key]) => key);
+  const wire = await loadWire(format);
+  expect(optional).toContain('repeats');
+  expect(optional.filter((key) => wire.encode([{ ...full, [key]: undefined }]) === wire.encode([full]))).toEqual([]);
 });

@@ -59,7 +59,7 @@ test('the next visit goes on from the saved place, and each name has its own', a
   await fill(first.ring, 1500, 3000);
   await openTab().deliver();
   expect(sent()).toEqual(range(0, 3000));
-  await openTab({}, { name: 'other' }).deliver();
+  await openTab({}, { cursor: 'other' }).deliver();
   expect(sent().slice(3000)).toEqual(range(0, 3000));
   expect(await inDatabase((_, meta) => promisifyRequest(meta.count()))).toBe(2);
 });
@@ -72,7 +72,7 @@ test('tabs that flush together take turns', async () => {
     await new Promise((resolve) => setTimeout(resolve, 5));
     return (open--, 200);
   };
-  const tabs = range(0, 3).map(() => openTab({}, { batchBytes: 5000 }));
+  const tabs = range(0, 3).map(() => openTab({}, { maxBatchBytes: 5000 }));
   await fill(tabs[0].ring, 0, 300);
   expect(await Promise.all(tabs.map((tab) => tab.deliver()))).toEqual([true, true, true]);
   expect([sent(), most]).toEqual([range(0, 300), 1]);
@@ -96,7 +96,7 @@ test.each([
 
 test("one tab's Retry-After holds the others back", async () => {
   receiver.answer = () => ({ status: 429, headers: { 'retry-after': '30' } });
-  const tab = openTab({}, { name: 'c' });
+  const tab = openTab({}, { cursor: 'c' });
   await tab.deliver(await fill(tab.ring, 0, 1));
   const now = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 25_000);
   expect(await openCursor().next(1)).toBeUndefined();
@@ -136,7 +136,7 @@ test('skips and repeats nothing when an eviction is counted late', async () => {
 });
 
 test('delivers from a full disk, where the cursor cannot be saved', async () => {
-  const { ring, deliver } = openTab({}, { batchBytes: 500 });
+  const { ring, deliver } = openTab({}, { maxBatchBytes: 500 });
   await fill(ring, 0, 20);
   for (const method of ['add', 'put'])
     vi.spyOn(IDBObjectStore.prototype, method).mockImplementation(() => {
@@ -149,7 +149,7 @@ test('delivers from a full disk, where the cursor cannot be saved', async () => 
 
 test('delivers from memory where there is no IndexedDB, and counts what that evicts', async () => {
   vi.stubGlobal('indexedDB', undefined);
-  const { ring, shipper, deliver } = openTab({ maxRecords: 100 }, { batchBytes: 1000 });
+  const { ring, shipper, deliver } = openTab({ maxRecords: 100 }, { maxBatchBytes: 1000 });
   await deliver(await fill(ring, 0, 50));
   await deliver(await fill(ring, 50, 400));
   const { evicted } = shipper.stats();

@@ -82,7 +82,7 @@ describe.each(['tarball', ...(process.env.HINDLOG_THOROUGH ? ['gitUrl'] : [])])(
   test('the command runs', async () => {
     write(
       'make.js',
-      "import { configure, consoleSink, getLogger, jsonFormat } from 'hindlog'; configure({ sinks: [consoleSink({ format: jsonFormat })] }); getLogger().action('pay', {}, () => {});",
+      "import { configure, consoleSink, getLogger, jsonFormat } from 'hindlog'; configure({ sinks: [consoleSink({ format: jsonFormat() })] }); getLogger().action('pay', {}, () => {});",
     );
     write('app.jsonl', await node('make.js'));
     expect(await run(folder, join(folder, 'node_modules/.bin/hindlog'), 'tree', 'app.jsonl')).toMatch(/pay.*succeeded/);

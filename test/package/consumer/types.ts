@@ -60,7 +60,7 @@ class Till {
   @logCall({ result: false }) async charge(card: string): Promise<string> {
     return card;
   }
-  @tracker.wrap count(): void {}
+  @tracker.tracked count(): void {}
 }
 typeOf(new Till().charge('a')).is<Promise<string>>();
 
