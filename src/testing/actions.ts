@@ -1,6 +1,7 @@
+import { checkKeys, checkList } from '../core/check.js';
 import { escapeControls, isEmpty } from '../core/line.js';
 import type { ErrorInfo, JsonObject, LogRecord } from '../core/record.js';
-import { differences, type Match } from './match.js';
+import { checkMatch, differences, type Match } from './match.js';
 
 /** An action as a test sees it. */
 export interface CapturedAction {
@@ -23,6 +24,13 @@ export type ActionMatch = {
   /** If given, all of them, in the order they began. */
   readonly children?: readonly ActionMatch[];
 };
+
+export function checkActionMatch(match: ActionMatch, path: string): void {
+  checkKeys(match, path, ['type', 'status', 'fields', 'result', 'error', 'records', 'children']);
+  const { children, ...own } = match;
+  checkMatch(own, path);
+  checkList(children, `${path}.children`, checkActionMatch);
+}
 
 /** Every action, in the order they began, and those of them that have no parent among the records. */
 export function buildActions(records: readonly LogRecord[]): { all: CapturedAction[]; roots: CapturedAction[] } {

@@ -1,6 +1,5 @@
 import { checkKeys } from '../core/check.js';
 import { RANK } from '../core/level.js';
-import { formatLine } from '../core/line.js';
 import { getRealm } from '../core/realm.js';
 import type { LogRecord } from '../core/record.js';
 import { type Config, parseConfig } from '../core/settings.js';
@@ -9,14 +8,13 @@ import {
   type ActionMatch,
   buildActions,
   type CapturedAction,
+  checkActionMatch,
   drawActions,
   named,
 } from './actions.js';
 import { isolate } from './isolate.js';
-import { differences, type Match, show } from './match.js';
-
-/** Text or a RegExp is short for `{ message }`. */
-export type RecordMatch = string | RegExp | { readonly [Key in keyof LogRecord]?: Match<LogRecord[Key]> };
+import { differences, show } from './match.js';
+import { drawRecords, recordComparer, type RecordMatch } from './records.js';
 
 export type CaptureLogsOptions = Omit<Config, 'sinks'>;
 
@@ -33,17 +31,8 @@ export interface CapturedLogs {
   readonly stop: () => void;
 }
 
-const MAX_LISTED = 30;
-
 function fail(...lines: string[]): never {
   throw Object.assign(new Error(lines.join('\n')), { name: 'AssertionError' });
-}
-
-function list(records: readonly LogRecord[]): string[] {
-  const lines = records
-    .slice(-MAX_LISTED)
-    .map((record) => `  ${formatLine(record).replace(/^\S+ /, '').split('\n').slice(0, 4).join('\n')}`);
-  return records.length > MAX_LISTED ? [`  … ${records.length - MAX_LISTED} earlier`, ...lines] : lines;
 }
 
 function nearest(found: string[][]): string[] {
@@ -57,38 +46,32 @@ export function captureLogs(options: CaptureLogsOptions = {}): CapturedLogs {
   const realm = getRealm();
   const records: LogRecord[] = [];
   const expected = new Set<LogRecord>();
-  const allowed: RecordMatch[] = [];
+  const allowed: ((record: LogRecord) => string[])[] = [];
+  const { level = 'trace' } = options;
   const settings = parseConfig(realm, {
-    level: 'trace',
     ...options,
+    level,
     sinks: [{ write: (record) => records.push(record) }],
   });
   let restore: (() => void) | undefined = isolate(realm, settings);
-
-  const compare = (record: LogRecord, match: RecordMatch): string[] =>
-    differences(record, typeof match === 'string' || match instanceof RegExp ? { message: match } : match);
-  const matching = (match: RecordMatch): LogRecord[] => records.filter((record) => !compare(record, match).length);
+  const matching = (compare: (record: LogRecord) => string[]): LogRecord[] =>
+    records.filter((record) => !compare(record).length);
 
   return {
     records,
     expectRecord(match) {
-      const found = matching(match);
+      const compare = recordComparer(match, 'expectRecord');
+      const found = matching(compare);
       for (const record of found) expected.add(record);
-      const logged = records.length ? ['Logged:', ...list(records)] : ['Nothing was logged.'];
-      return (
-        found[0] ??
-        fail(
-          `No record matches ${show(match)}.`,
-          ...nearest(records.map((record) => compare(record, match))),
-          ...logged,
-        )
-      );
+      const logged = records.length ? ['Logged:', ...drawRecords(records)] : ['Nothing was logged.'];
+      return found[0] ?? fail(`No record matches ${show(match)}.`, ...nearest(records.map(compare)), ...logged);
     },
     expectNoRecord(match) {
-      const found = matching(match);
-      if (found.length) fail(`No record should match ${show(match)}, but these do:`, ...list(found));
+      const found = matching(recordComparer(match, 'expectNoRecord'));
+      if (found.length) fail(`No record should match ${show(match)}, but these do:`, ...drawRecords(found));
     },
     expectAction(match) {
+      checkActionMatch(match, 'expectAction');
       const { all, roots } = buildActions(records);
       const action = all.find((each) => !actionDifferences(each, match).length);
       if (!action) {
@@ -104,7 +87,7 @@ export function captureLogs(options: CaptureLogsOptions = {}): CapturedLogs {
         for (const record of each.records) if (record.status) expected.add(record);
       return action;
     },
-    allowErrors: (match = {}) => void allowed.push(match),
+    allowErrors: (match = {}) => void allowed.push(recordComparer(match, 'allowErrors')),
     stop() {
       if (!restore) return;
       const replaced = realm.settings !== settings;
@@ -117,7 +100,7 @@ export function captureLogs(options: CaptureLogsOptions = {}): CapturedLogs {
       if (errors.length)
         fail(
           'Errors were logged that the test did not expect. Use expectRecord, expectAction or allowErrors.',
-          ...list(errors),
+          ...drawRecords(errors),
         );
     },
   };

@@ -45,8 +45,8 @@ test('captures for one test, then puts back the configuration and what was held'
   expect([app.records[0].fields, stats().held]).toEqual([{ release: 1 }, 0]);
 });
 
-test('matches records by text, pattern, part or test', () => {
-  const logs = captureLogs();
+test('matches records by text, pattern, part, test or matcher', () => {
+  const logs = captureLogs({ level: undefined });
   onTestFinished(logs.stop);
   log.trace('added {sku}', { sku: 'A1', qty: 2, tags: ['a'] });
   for (const match of [
@@ -54,10 +54,14 @@ test('matches records by text, pattern, part or test', () => {
     /^added/g,
     /^added/g,
     { level: 'trace', fields: { qty: (qty) => qty > 1, tags: [/a/] } },
+    { time: expect.any(Number), fields: expect.objectContaining({ qty: 2 }) },
+    expect.objectContaining({ level: 'trace' }),
+    (record) => record.fields.qty === 2,
   ]) {
     expect(logs.expectRecord(match)).toBe(logs.records[0]);
   }
   logs.expectNoRecord({ fields: { tags: [] } });
+  expect(messageOf(() => logs.expectRecord({ time: expect.any(String) }))).toMatch(/time is \d+, not Any<String>/);
   expect(messageOf(() => logs.expectNoRecord(/added/))).toMatch(
     /^No record should match \/added\/, but these do:\n {2}TRACE shop: added A1/,
   );
@@ -70,6 +74,25 @@ test('matches records by text, pattern, part or test', () => {
     '  TRACE shop: added A1 {"sku":"A1","qty":2,"tags":["a"]}',
     '  INFO  shop: other',
   ]);
+});
+
+test.each([
+  ['expectNoRecord', undefined, 'expectNoRecord cannot be undefined'],
+  ['expectNoRecord', { mesage: 'a' }, 'an option of expectNoRecord cannot be "mesage"'],
+  ['expectNoRecord', { level: 'warning' }, 'expectNoRecord.level cannot be "warning"'],
+  ['expectNoRecord', { level: 40 }, 'expectNoRecord.level cannot be 40'],
+  ['expectNoRecord', { fields: { at: new Date(0) } }, 'Use the JSON that this Date is logged as'],
+  ['expectNoRecord', { fields: { list: [NaN] } }, 'expectNoRecord.fields.list.0 cannot be NaN'],
+  ['expectRecord', { fields: new Map([['a', 1]]) }, 'expectRecord.fields cannot be'],
+  ['expectRecord', { message: async () => false }, 'Use a function that is not async'],
+  ['allowErrors', { loger: 'shop' }, 'an option of allowErrors cannot be "loger"'],
+  ['expectAction', 'pay', 'expectAction cannot be "pay". Use an object'],
+  ['expectAction', { children: [{ name: 'a' }] }, 'an option of expectAction.children[0] cannot be "name"'],
+])('%s refuses %o, with which a test would prove nothing', (method, match, message) => {
+  const logs = captureLogs();
+  onTestFinished(logs.stop);
+  log.warn('a');
+  expect(() => logs[method](match)).toThrow(message);
 });
 
 test('matches action trees, and draws them when it cannot', () => {
@@ -86,7 +109,7 @@ test('matches action trees, and draws them when it cannot', () => {
       .replace(/SyntaxError.*/g, '…')
       .split('\n'),
   ).toEqual([
-    'No action matches { type: "pay", children: [{  }, { status: "succeeded" }] }.',
+    'No action matches { type: "pay", children: [{}, { status: "succeeded" }] }.',
     'In the nearest one:',
     '  pay > charge: status is "failed", not "succeeded"',
     'Logged:',
