@@ -1,2 +1,2 @@
-export type { AsyncContextOptions, PathPattern } from './options.js';
+export type { AsyncContextOptions } from './options.js';
 export { asyncContext, type AsyncContextPlugin } from './plugin.js';

@@ -1,7 +1,7 @@
 import { createFilter } from '@rollup/pluginutils';
 
 /** A glob, relative to the working directory unless it is absolute or starts with `**`, or a RegExp. */
-export type PathPattern = string | RegExp;
+type PathPattern = string | RegExp;
 
 export interface AsyncContextOptions {
   /** The files to rewrite. By default, all that are outside `node_modules`. */

@@ -24,7 +24,7 @@ const PUBLIC = {
   'hindlog/node': `Collector CollectorOptions CollectorStats FileSinkOptions JournaldSinkOptions StreamSinkOptions
     SyslogSinkOptions UdplogSinkOptions createCollector fileSink journaldSink startAsyncContext
     streamSink syslogSink udplogSink`,
-  'hindlog/rollup': `AsyncContextOptions AsyncContextPlugin PathPattern asyncContext`,
+  'hindlog/rollup': `AsyncContextOptions AsyncContextPlugin asyncContext`,
   'hindlog/testing': `ActionMatch CaptureLogsOptions CapturedAction CapturedLogs RecordMatch captureLogs`,
 };
 
