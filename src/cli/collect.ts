@@ -4,58 +4,52 @@ import type { AddressInfo } from 'node:net';
 import { parseArgs } from 'node:util';
 import { configure } from '../core/configure.js';
 import { consoleSink } from '../core/console-sink.js';
-import type { CollectorOptions } from '../node/collector-options.js';
+import { type CollectorOptions, DEFAULT_PATH } from '../node/collector-options.js';
 import { type Collector, createCollector } from '../node/collector.js';
 import { type Command, UsageError } from './command.js';
+import { milliseconds, wholeNumber } from './flag-values.js';
 
 const USAGE = `Usage: hindlog collect [OPTIONS]
 
 Receives what ship() sends, and writes it to rotating JSON Lines files.
 
-  --host HOST           default: 127.0.0.1
-  --port PORT           default: 4680; 0 takes any free port
-  --origin ORIGIN       a site whose pages may send; repeat for more. Default: those on loopback
+  --host HOST              default: 127.0.0.1
+  --port PORT              default: 4680; 0 takes any free port
+  --origin ORIGIN          a site whose pages may send; repeat for more. Default: those on loopback
 
-  --file PATH           default: logs/hindlog.jsonl
-  --max-bytes N         begin a new file at this size; default: 64 MiB
-  --interval MS         also begin a new file in each period of this length
-  --backups N           old files to keep; default: 10
-  --gzip                compress old files, or requests to a relay
-  --fsync               wait for the disk before each answer
+  --file PATH              default: ${DEFAULT_PATH}
+  --max-bytes N            begin a new file at this size; default: 67108864 (64 MiB)
+  --rotate-every DURATION  also begin a new file in each period of this length, such as 60min
+  --max-backups N          old files to keep; default: 10
+  --gzip                   compress old files, or requests to a relay
+  --fsync                  wait for the disk before each answer
 
-  --relay URL           pass records on, and write no file
-  --format FORMAT       the relay's: otlp, elasticsearch, otlp-spans or ndjson
-  --service NAME        OTLP's service.name
+  --relay URL              pass records on, and write no file
+  --format FORMAT          the relay's: otlp, elasticsearch, otlp-spans or ndjson
+  --service NAME           OTLP's service.name
 
-  --body-bytes N        limit on a body; default: 1 MiB
-  --unpacked-bytes N    limit on an unpacked body; default: 8 MiB
-  --depth N             limit on nesting in a record; default: 100
-  --rate N              limit on requests a second from one address; default: 200
+  --max-body-bytes N       in a request's body; default: 1048576 (1 MiB)
+  --max-unpacked-bytes N   in a body once it is unpacked; default: 8388608 (8 MiB)
+  --max-depth N            levels of nesting in a record; default: 100
+  --max-rate N             requests a second from one address; default: 200
 
 Secrets come from the environment:
-  HINDLOG_TOKEN           senders must give it as "Authorization: Bearer <token>"
-  HINDLOG_RELAY_HEADERS   sent to the relay, one "Name: value" a line`;
+  HINDLOG_TOKEN            senders must give it as "Authorization: Bearer <token>"
+  HINDLOG_RELAY_HEADERS    sent to the relay, one "Name: value" a line`;
 
 const TEXT = { type: 'string' } as const;
 const SWITCH = { type: 'boolean' } as const;
 const FLAGS = {
   ...{ host: TEXT, port: TEXT, origin: { ...TEXT, multiple: true }, help: { ...SWITCH, short: 'h' } },
-  ...{ file: TEXT, 'max-bytes': TEXT, interval: TEXT, backups: TEXT, gzip: SWITCH, fsync: SWITCH },
+  ...{ file: TEXT, 'max-bytes': TEXT, 'rotate-every': TEXT, 'max-backups': TEXT, gzip: SWITCH, fsync: SWITCH },
   ...{ relay: TEXT, format: TEXT, service: TEXT },
-  ...{ 'body-bytes': TEXT, 'unpacked-bytes': TEXT, depth: TEXT, rate: TEXT },
+  ...{ 'max-body-bytes': TEXT, 'max-unpacked-bytes': TEXT, 'max-depth': TEXT, 'max-rate': TEXT },
 } as const;
 
 /** How long requests under way get to finish when the collector is told to stop. */
 const GRACE = 3000;
 
 type Flags = ReturnType<typeof parseArgs<{ options: typeof FLAGS }>>['values'];
-
-function numberOf(flags: Flags, flag: keyof Flags): number | undefined {
-  const text = flags[flag] as string | undefined;
-  if (text === undefined) return undefined;
-  if (!/^\d+$/.test(text)) throw new UsageError(`--${flag} cannot be "${text}". Use a whole number.`);
-  return Number(text);
-}
 
 function relayHeaders(text = ''): Record<string, string> {
   const lines = text.split('\n').filter((line) => line.trim());
@@ -71,25 +65,29 @@ function relayHeaders(text = ''): Record<string, string> {
 function optionsOf(flags: Flags): CollectorOptions {
   const { relay: url, format, service, gzip, fsync } = flags;
   const relaying = url !== undefined;
-  const foreign = relaying ? ['file', 'max-bytes', 'interval', 'backups', 'fsync'] : ['format', 'service'];
+  const foreign = relaying ? ['file', 'max-bytes', 'rotate-every', 'max-backups', 'fsync'] : ['format', 'service'];
   const stray = foreign.find((flag) => flag in flags);
   if (stray) throw new UsageError(`--${stray} has no meaning ${relaying ? 'with' : 'without'} --relay.`);
   if (relaying && !format) throw new UsageError('--relay needs --format, such as otlp or elasticsearch.');
-  const number = (flag: keyof Flags): number | undefined => numberOf(flags, flag);
-  const rotation = { maxBytes: number('max-bytes'), interval: number('interval'), backups: number('backups'), gzip };
+  function number(flag: keyof Flags, parse: (flag: string, text: string) => number = wholeNumber): number | undefined {
+    return flag in flags ? parse(`--${flag}`, flags[flag] as string) : undefined;
+  }
+  const rotation = {
+    maxBytes: number('max-bytes'),
+    rotateEvery: number('rotate-every', milliseconds),
+    maxBackups: number('max-backups'),
+  };
   // createCollector checks the values, and takes `undefined` for the default.
   return {
     ...(relaying
       ? { relay: { url, format, service, gzip, headers: relayHeaders(process.env.HINDLOG_RELAY_HEADERS) } }
-      : { file: { path: flags.file, fsync, ...rotation } }),
+      : { file: { path: flags.file, fsync, gzip, ...rotation } }),
     origins: flags.origin,
     token: process.env.HINDLOG_TOKEN,
-    limits: {
-      bodyBytes: number('body-bytes'),
-      unpackedBytes: number('unpacked-bytes'),
-      depth: number('depth'),
-      rate: number('rate'),
-    },
+    maxBodyBytes: number('max-body-bytes'),
+    maxUnpackedBytes: number('max-unpacked-bytes'),
+    maxDepth: number('max-depth'),
+    maxRate: number('max-rate'),
   } as CollectorOptions;
 }
 
@@ -105,12 +103,13 @@ function open(options: CollectorOptions): Collector {
   try {
     return createCollector(options);
   } catch (error) {
+    if (!(error instanceof TypeError)) throw error;
     // The user knows the options by their flags.
-    const message = (error as Error).message.replace(
-      /^hindlog: collector\.(?:\w+\.)?(\w+)\S*/,
-      (_, key: string) => NAMES[key] ?? `--${key.replace(/[A-Z]/, '-$&').toLowerCase()}`,
+    const message = error.message.replace(
+      /^hindlog: createCollector\.(?:\w+\.)?(\w+)\S*/,
+      (_, key: string) => NAMES[key] ?? `--${key.replace(/[A-Z]/g, '-$&').toLowerCase()}`,
     );
-    throw new UsageError(error instanceof TypeError ? message : `${message}. Choose another --file.`);
+    throw new UsageError(message);
   }
 }
 
@@ -121,19 +120,19 @@ export const run: Command = async (args) => {
     return 0;
   }
   const { host = '127.0.0.1' } = flags;
-  const port = numberOf(flags, 'port') ?? 4680;
-  if (port > 65_535) throw new UsageError(`--port cannot be ${port}. Use a number from 0 to 65535.`);
+  const port = wholeNumber('--port', flags.port ?? '4680', 65_535);
   // Node would take an empty host for every interface.
   if (!host) throw new UsageError('--host cannot be empty. Use a name or an IP address.');
   configure({ sinks: [consoleSink()] });
   const collector = open(optionsOf(flags));
   const server = createServer({ requestTimeout: 30_000, headersTimeout: 10_000 }, collector).listen(port, host);
-  await once(server, 'listening').catch((error: Error) => {
+  await once(server, 'listening').catch(async (error: Error) => {
+    await collector.close();
     throw new UsageError(`${error.message}. Choose another --port or --host.`);
   });
   const stopping = new Promise((stop) => ['SIGINT', 'SIGTERM'].forEach((signal) => process.once(signal, stop)));
   const url = `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}/`;
-  const where = flags.relay ? `for ${new URL(flags.relay).origin}` : `into ${flags.file ?? 'logs/hindlog.jsonl'}`;
+  const where = flags.relay ? `for ${new URL(flags.relay).origin}` : `into ${flags.file ?? DEFAULT_PATH}`;
   console.log('%s', `Collecting at ${url} ${where}`);
 
   await stopping;

@@ -17,11 +17,8 @@ function listBackups(path: string): { file: string; time: number; packed: boolea
       const stamp = entry.slice(name.length + 1, name.length + 25);
       const plain = `${name}.${stamp}${ext}`;
       if (!STAMP.test(stamp) || (entry !== plain && entry !== `${plain}.gz`)) return [];
-      return {
-        file: join(dir, entry),
-        time: Date.parse(stamp.replace(STAMP, '$1:$2:$3.$4Z')),
-        packed: entry !== plain,
-      };
+      const time = Date.parse(stamp.replace(STAMP, '$1:$2:$3.$4Z'));
+      return Number.isNaN(time) ? [] : { file: join(dir, entry), time, packed: entry !== plain };
     });
 }
 

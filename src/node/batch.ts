@@ -20,8 +20,11 @@ export interface Entry {
 export function readBody(request: IncomingMessage, max: number, reserve: (bytes: number) => void): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const tooLarge = (): Refusal => new Refusal(413, `The limit on a body is ${max} bytes.`);
-    if (request.readableEnded)
+    // Otherwise the first lines could be missing from a request that is acknowledged, or its chunks be no Buffers.
+    if (request.readableEnded || request.readableDidRead || request.readableEncoding)
       throw new Refusal(500, 'The body was read already. Mount the collector before any body parser.');
+    const cutOff = (): Refusal => new Refusal(400, 'The body was cut off.');
+    if (request.destroyed) throw cutOff();
     if (Number(request.headers['content-length']) > max) throw tooLarge();
     let chunks: Buffer[] = [];
     let size = 0;
@@ -38,18 +41,20 @@ export function readBody(request: IncomingMessage, max: number, reserve: (bytes:
       }
     });
     request.on('end', () => resolve(Buffer.concat(chunks)));
-    request.on('error', () => reject(new Refusal(400, 'The body was cut off.')));
+    request.on('error', () => reject(cutOff()));
+    // Middleware that ran first may have paused it.
+    request.resume();
   });
 }
 
-export function unpack(body: Buffer, encoding = 'identity', { unpackedBytes }: Limits): Buffer {
+export function unpack(body: Buffer, encoding = 'identity', { maxUnpackedBytes }: Limits): Buffer {
   if (/^identity$/i.test(encoding)) return body;
   if (!/^gzip$/i.test(encoding)) throw new Refusal(415, 'The only content encoding is gzip.');
   try {
-    return gunzipSync(body, { maxOutputLength: unpackedBytes });
+    return gunzipSync(body, { maxOutputLength: maxUnpackedBytes });
   } catch (error) {
     if ((error as { code?: string }).code !== 'ERR_BUFFER_TOO_LARGE') throw new Refusal(400, 'The body is not gzip.');
-    throw new Refusal(413, `The limit on an unpacked body is ${unpackedBytes} bytes.`);
+    throw new Refusal(413, `The limit on an unpacked body is ${maxUnpackedBytes} bytes.`);
   }
 }
 
@@ -62,7 +67,7 @@ function isDeeper(value: object, depth: number): boolean {
   return false;
 }
 
-export function parseBatch(body: Buffer, { depth }: Limits): Entry[] {
+export function parseBatch(body: Buffer, { maxDepth }: Limits): Entry[] {
   const entries: Entry[] = [];
   // Of ASCII's control characters, valid JSON on one line can hold only tab, return and delete.
   const plain = isAscii(body) && ![9, 13, 127].some((byte) => body.includes(byte));
@@ -72,7 +77,8 @@ export function parseBatch(body: Buffer, { depth }: Limits): Entry[] {
     if (!line.trim()) continue;
     const record = parseRecord(line);
     if (!record) throw new Refusal(400, `Line ${number} is not a hindlog record. Send JSON Lines: format 'ndjson'.`);
-    if (isDeeper(record, depth)) throw new Refusal(400, `Line ${number} is nested deeper than the limit of ${depth}.`);
+    if (isDeeper(record, maxDepth))
+      throw new Refusal(400, `Line ${number} is nested deeper than the limit of ${maxDepth}.`);
     entries.push({ record, line: plain || escapeControls(line) === line ? line : jsonLine(record) });
   }
   return entries;

@@ -1,17 +1,19 @@
-import { check, checkCount, checkFlag, checkKeys, checkList } from '../core/check.js';
+import { check, checkCount, checkKeys, checkList } from '../core/check.js';
 import { checkOrigin } from '../core/origin.js';
 import { parseTarget, TARGET_KEYS, type TargetOptions, type TargetSettings } from '../http/target-options.js';
 import { ROTATION_KEYS, type RotationOptions } from './rotating-file.js';
 
+export const DEFAULT_PATH = 'logs/hindlog.jsonl';
+
 export interface Limits {
   /** Of a request's body as it is sent. Default: 1 MiB. */
-  bodyBytes: number;
+  maxBodyBytes: number;
   /** Of a body once it is unpacked. Default: 8 MiB. */
-  unpackedBytes: number;
+  maxUnpackedBytes: number;
   /** Levels of nesting in a record. Default: 100. */
-  depth: number;
+  maxDepth: number;
   /** Requests a second from one address. Default: 200. */
-  rate: number;
+  maxRate: number;
 }
 
 export interface CollectorFileOptions extends RotationOptions {
@@ -21,50 +23,64 @@ export interface CollectorFileOptions extends RotationOptions {
   fsync?: boolean;
 }
 
-export interface CollectorOptions {
+export interface CollectorOptions extends Partial<Limits> {
   /** Where records are written. */
   file?: CollectorFileOptions;
-  /** Pass records on to this receiver, and write no file. */
+  /** Pass records on to this receiver, and write no file. Its `timeout` defaults to 10,000. */
   relay?: TargetOptions;
   /** The origins whose pages may send. Default: those on loopback. */
   origins?: readonly string[];
   /** Demand `Authorization: Bearer <token>`. */
   token?: string;
-  limits?: Partial<Limits>;
 }
 
-export interface CollectorSettings {
+export interface CollectorSettings extends Readonly<Limits> {
   readonly file: CollectorFileOptions;
   readonly relay: TargetSettings | undefined;
   readonly origins: readonly string[] | undefined;
   readonly token: string | undefined;
-  readonly limits: Limits;
 }
 
-const LIMITS: Limits = { bodyBytes: 2 ** 20, unpackedBytes: 8 * 2 ** 20, depth: 100, rate: 200 };
-/** Records are walked by recursion. */
-const MAX_DEPTH = 1000;
+const LIMITS: Limits = { maxBodyBytes: 2 ** 20, maxUnpackedBytes: 8 * 2 ** 20, maxDepth: 100, maxRate: 200 };
+const CEILINGS: Limits = {
+  // A body becomes one string, and strings end at about 512 MiB.
+  maxBodyBytes: 2 ** 28,
+  maxUnpackedBytes: 2 ** 28,
+  // Records are walked by recursion.
+  maxDepth: 1000,
+  maxRate: Infinity,
+};
+/** A relay must give up before the browser does, or the browser's next try would overlap it. */
+const RELAY_TIMEOUT = 10_000;
+
+function parseLimits(options: Partial<Limits>): Limits {
+  const limits = { ...LIMITS };
+  for (const key of Object.keys(LIMITS) as (keyof Limits)[]) {
+    if (options[key] !== undefined) limits[key] = checkCount(options[key], `createCollector.${key}`);
+    check(limits[key] <= CEILINGS[key], `createCollector.${key}`, limits[key], `at most ${CEILINGS[key]}`);
+  }
+  return limits;
+}
+
+function parseRelay(relay: TargetOptions): TargetSettings {
+  checkKeys(relay, 'createCollector.relay', TARGET_KEYS);
+  const { timeout = RELAY_TIMEOUT } = relay;
+  return parseTarget({ ...relay, timeout }, 'createCollector.relay');
+}
 
 export function parseCollectorOptions(options: CollectorOptions): CollectorSettings {
-  checkKeys(options, 'collector', ['file', 'relay', 'origins', 'token', 'limits']);
-  const { file = {}, relay, origins, token, limits: given = {} } = options;
-  checkKeys(file, 'collector.file', ['path', 'fsync', ...ROTATION_KEYS]);
-  checkFlag(file.fsync ?? false, 'collector.file.fsync');
-  if (relay !== undefined) checkKeys(relay, 'collector.relay', TARGET_KEYS);
-  check(!relay || !options.file, 'collector.file', file, 'either file or relay: a relay writes no file');
+  checkKeys(options, 'createCollector', ['file', 'relay', 'origins', 'token', ...Object.keys(LIMITS)]);
+  const { file = {}, relay, origins, token } = options;
+  checkKeys(file, 'createCollector.file', ['path', 'fsync', ...ROTATION_KEYS]);
+  check(!relay || !options.file, 'createCollector.file', file, 'either file or relay: a relay writes no file');
   const isToken = token === undefined || (typeof token === 'string' && /^[!-~]+$/.test(token));
-  check(isToken, 'collector.token', token && Object(token), 'ASCII text with no spaces');
-  checkKeys(given, 'collector.limits', Object.keys(LIMITS));
-  const limits = { ...LIMITS };
-  for (const key of Object.keys(LIMITS) as (keyof Limits)[])
-    limits[key] = checkCount(given[key] ?? LIMITS[key], `collector.limits.${key}`);
-  check(limits.depth <= MAX_DEPTH, 'collector.limits.depth', limits.depth, `at most ${MAX_DEPTH}`);
+  // Boxed, so that the message does not repeat a secret.
+  check(isToken, 'createCollector.token', token && Object(token), 'ASCII text with no spaces');
   return {
+    ...parseLimits(options),
     file,
-    // It must give up before the browser does, or the browser's next try would overlap it.
-    relay: relay && parseTarget({ timeout: 10_000, ...relay }, 'collector.relay'),
-    origins: origins === undefined ? undefined : checkList(origins, 'collector.origins', checkOrigin),
+    relay: relay === undefined ? undefined : parseRelay(relay),
+    origins: origins === undefined ? undefined : checkList(origins, 'createCollector.origins', checkOrigin),
     token,
-    limits,
   };
 }

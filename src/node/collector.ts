@@ -38,7 +38,7 @@ function answer(response: ServerResponse, status: number, text: string, headers 
 /** Takes what `ship()` sends as 'ndjson', and acknowledges it once it is written or relayed. */
 export function createCollector(options: CollectorOptions = {}): Collector {
   const settings = parseCollectorOptions(options);
-  const { limits, relay, file } = settings;
+  const { relay, file, maxBodyBytes, maxUnpackedBytes } = settings;
   const realm = getRealm();
   const admit = createGate(settings);
   const destination = relay
@@ -49,7 +49,8 @@ export function createCollector(options: CollectorOptions = {}): Collector {
   const recent = new RecentIds();
   for (const record of destination.recent()) recent.add(record);
   const counts = { stored: 0, repeats: 0, refusals: 0 };
-  const maxHeld = Math.max(MAX_HELD, limits.bodyBytes + limits.unpackedBytes);
+  const maxHeld = Math.max(MAX_HELD, maxBodyBytes + maxUnpackedBytes);
+  const reported = new Set<number>();
   let held = 0;
   let failing = false;
 
@@ -79,6 +80,32 @@ export function createCollector(options: CollectorOptions = {}): Collector {
     }
   }
 
+  /** A page often cannot read a refusal, so the first of each kind is told here too. */
+  function reportRefusal({ status, message: reason }: Refusal, { headers: { origin } }: IncomingMessage): void {
+    if (reported.has(status)) return;
+    reported.add(status);
+    const message = 'A request was refused with {status}, and more like it are only counted: {reason}';
+    report(realm, 'collector', message, { status, reason, ...(origin !== undefined && { origin }) });
+  }
+
+  /** Gives nothing for a preflight, which the gate has answered. */
+  async function receive(
+    request: IncomingMessage,
+    response: ServerResponse,
+    reserve: (bytes: number) => void,
+  ): Promise<Entry[] | undefined> {
+    try {
+      if (!admit(request, response)) return undefined;
+      const packed = await readBody(request, maxBodyBytes, reserve);
+      const body = unpack(packed, request.headers['content-encoding'], settings);
+      if (body !== packed) reserve(body.length);
+      return parseBatch(body, settings);
+    } catch (error) {
+      if (error instanceof Refusal) reportRefusal(error, request);
+      throw error;
+    }
+  }
+
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     let mine = 0;
     function reserve(bytes: number): void {
@@ -87,11 +114,8 @@ export function createCollector(options: CollectorOptions = {}): Collector {
       mine += bytes;
     }
     try {
-      if (!admit(request, response)) return;
-      const packed = await readBody(request, limits.bodyBytes, reserve);
-      const body = unpack(packed, request.headers['content-encoding'], limits);
-      if (body !== packed) reserve(body.length);
-      const entries = parseBatch(body, limits);
+      const entries = await receive(request, response, reserve);
+      if (!entries) return;
       const fresh = withoutRepeats(entries);
       await store(fresh);
       counts.repeats += entries.length - fresh.length;

@@ -1,6 +1,7 @@
 // Where a collector puts records: in files, or with another receiver.
 
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { checkFlag } from '../core/check.js';
 import { parseRecord } from '../core/is-record.js';
 import type { LogRecord } from '../core/record.js';
 import { loadWire } from '../http/load-wire.js';
@@ -8,7 +9,7 @@ import { send } from '../http/send.js';
 import type { TargetSettings } from '../http/target-options.js';
 import type { Wire } from '../http/wire.js';
 import type { Entry } from './batch.js';
-import type { CollectorFileOptions } from './collector-options.js';
+import { type CollectorFileOptions, DEFAULT_PATH } from './collector-options.js';
 import { Refusal } from './refusal.js';
 import { openRotatingFile } from './rotating-file.js';
 
@@ -35,13 +36,15 @@ function readTail(path: string): string {
 }
 
 export function fileDestination(options: CollectorFileOptions, onError: (error: unknown) => void): Destination {
-  const file = openRotatingFile(options.path ?? 'logs/hindlog.jsonl', options, { option: 'collector.file', onError });
+  const { path = DEFAULT_PATH, fsync = false } = options;
+  checkFlag(fsync, 'createCollector.file.fsync');
+  const file = openRotatingFile(path, options, { option: 'createCollector.file', onError });
   return {
     store(entries, stored) {
       const lines = entries.map(({ line }) => `${line}\n`);
       let done = 0;
       file.append(lines, (count) => {
-        if (options.fsync) file.sync();
+        if (fsync) file.sync();
         stored(entries.slice(done, (done += count)).map((entry) => entry.record));
       });
     },

@@ -15,7 +15,7 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 export function createGate({
   origins,
   token,
-  limits: { rate },
+  maxRate,
 }: CollectorSettings): (request: IncomingMessage, response: ServerResponse) => boolean {
   const expected = token && digest(token);
   const budgets = new Map<string | undefined, () => boolean>();
@@ -23,14 +23,15 @@ export function createGate({
   function isWithinRate(address: string | undefined): boolean {
     if (!budgets.has(address)) {
       if (budgets.size >= MAX_SENDERS) budgets.delete(budgets.keys().next().value);
-      budgets.set(address, createBudget(rate, 1000 / rate));
+      budgets.set(address, createBudget(maxRate, 1000 / maxRate));
     }
     return budgets.get(address)!();
   }
 
   return ({ headers, method, socket }, response) => {
     const { origin, authorization = '' } = headers;
-    response.setHeader('vary', 'origin');
+    // The server that it is mounted in may have set one.
+    response.appendHeader('vary', 'origin');
     if (origin !== undefined) {
       if (!(origins ? origins.includes(origin) : LOOPBACK.test(origin)))
         throw new Refusal(403, "This origin may not send logs. Add it to the collector's origins.");
@@ -49,7 +50,7 @@ export function createGate({
     if (method !== 'POST')
       throw new Refusal(405, 'The collector only takes logs in. Use POST.', { allow: 'POST, OPTIONS' });
     if (!isWithinRate(socket.remoteAddress))
-      throw new Refusal(429, `The limit is ${rate} requests a second.`, { 'retry-after': '1' });
+      throw new Refusal(429, `The limit is ${maxRate} requests a second.`, { 'retry-after': '1' });
     if (expected && !timingSafeEqual(expected, digest(/^bearer +(.*)$/i.exec(authorization)?.[1] ?? '')))
       throw new Refusal(401, 'Send the token as "Authorization: Bearer <token>".', { 'www-authenticate': 'Bearer' });
     return true;

@@ -21,7 +21,7 @@ export interface JournaldSinkOptions extends TextSinkOptions {
   /** Default: 'http://127.0.0.1:19532/upload'. */
   url?: string | URL;
   /** The SYSLOG_IDENTIFIER. Default: 'hindlog'. */
-  app?: string;
+  service?: string;
 }
 
 /** A value with a control character goes after its length, so no text can end a field or begin another. */
@@ -60,17 +60,23 @@ function uploadTransport(url: string): Transport {
   };
 }
 
+/** Uploads each record to `systemd-journal-remote`. */
 export function journaldSink(options: JournaldSinkOptions = {}): Sink {
-  checkKeys(options, 'journaldSink', [...TEXT_SINK_KEYS, 'url', 'app']);
-  const { url = 'http://127.0.0.1:19532/upload', app = 'hindlog' } = options;
-  check(typeof app === 'string' && app, 'journaldSink.app', app, 'a name');
+  checkKeys(options, 'journaldSink', [...TEXT_SINK_KEYS, 'url', 'service']);
+  const { url = 'http://127.0.0.1:19532/upload', service = 'hindlog' } = options;
+  check(typeof service === 'string' && service, 'journaldSink.service', service, 'a name');
   const format = formatOf(
     options,
     'journaldSink',
     (record) => escapeControls(headline(record)) + errorLines(record.error),
   );
   // Monotonic times are compared within one boot id, and ours count from the start of the process.
-  const constant = { _BOOT_ID: randomHex(32), _HOSTNAME: hostname(), SYSLOG_IDENTIFIER: app, SYSLOG_PID: process.pid };
+  const constant = {
+    _BOOT_ID: randomHex(32),
+    _HOSTNAME: hostname(),
+    SYSLOG_IDENTIFIER: service,
+    SYSLOG_PID: process.pid,
+  };
 
   function encode(record: LogRecord): Buffer {
     const { fields, site } = record;

@@ -20,6 +20,7 @@ export interface Transport {
 
 interface Message extends Line {
   readonly data: Buffer;
+  readonly number: number;
 }
 
 export function networkSink(
@@ -32,53 +33,74 @@ export function networkSink(
   let sending: Promise<void> | undefined;
   let cancelRetry: (() => void) | undefined;
   let failures = 0;
+  let written = 0;
+  /** Every message with a lower number has been sent or counted as lost. */
+  let settled = 0;
 
-  async function drain(): Promise<void> {
-    // Lets the records of one tick share a request.
-    await Promise.resolve();
-    while (backlog.lines.length) {
-      let bytes = 0;
-      const over = backlog.lines.findIndex((line, index) => (bytes += line.size) > BATCH_BYTES && index);
-      const batch = backlog.lines.splice(0, over < 0 ? Infinity : over);
-      for (const line of batch) backlog.size -= line.size;
-      try {
-        await transport.send(
-          batch.map((line) => line.data),
-          lose,
-        );
-        failures = 0;
-      } catch (error) {
-        backlog.putBack(batch);
-        const backoff = Math.min(FIRST_BACKOFF * 2 ** failures++, MAX_BACKOFF);
-        cancelRetry = later(() => void flush(), (backoff * (1 + Math.random())) / 2);
-        lose(0, error);
-        break;
-      }
-    }
-    sending = undefined;
+  function takeBatch(): Message[] {
+    let bytes = 0;
+    const over = backlog.lines.findIndex((line, index) => (bytes += line.size) > BATCH_BYTES && index);
+    const batch = backlog.lines.splice(0, over < 0 ? Infinity : over);
+    for (const line of batch) backlog.size -= line.size;
+    return batch;
   }
 
-  function flush(): Promise<void> {
+  async function sendBatch(): Promise<void> {
+    // Lets the records of one tick share a request.
+    await Promise.resolve();
+    const batch = takeBatch();
+    const messages = batch.map((line) => line.data);
+    try {
+      if (messages.length) await transport.send(messages, lose);
+      failures = 0;
+      settled = backlog.lines[0]?.number ?? written;
+    } catch (error) {
+      backlog.putBack(batch);
+      const backoff = Math.min(FIRST_BACKOFF * 2 ** failures++, MAX_BACKOFF);
+      cancelRetry = later(() => void sendNow(), (backoff * (1 + Math.random())) / 2);
+      lose(0, error);
+    }
+    sending = undefined;
+    if (!failures && backlog.lines.length) void sendNow();
+  }
+
+  function endBackoff(): void {
     cancelRetry?.();
     cancelRetry = undefined;
-    return (sending ??= drain());
+  }
+
+  function sendNow(): Promise<void> {
+    endBackoff();
+    return (sending ??= sendBatch());
+  }
+
+  /** Gives up at the first failure, so that an outage holds nobody up. */
+  async function sendUntil(isDone: () => boolean): Promise<void> {
+    while (!isDone()) {
+      await sendNow();
+      if (failures) return;
+    }
   }
 
   const sink: Sink = {
     ...sinkOptions(options, name),
     write(record) {
       const data = encode(record);
-      backlog.push({ text: '', data, size: data.length, rank: RANK[record.level] });
+      backlog.push({ text: '', data, number: written++, size: data.length, rank: RANK[record.level] });
       if (backlog.size > MAX_WAITING)
         lose(backlog.shed(Infinity, MAX_WAITING * 0.8).length, new Error('the receiver is slow or away'));
-      if (!cancelRetry) void flush();
+      if (!cancelRetry) void sendNow();
     },
-    flush,
+    flush() {
+      // On a busy server the queue is never empty, so later records are not waited for.
+      const end = written;
+      return sendUntil(() => settled >= end);
+    },
     async close() {
-      await flush();
-      cancelRetry?.();
-      cancelRetry = undefined;
+      await sendUntil(() => settled >= written);
+      endBackoff();
       const { length } = backlog.take();
+      settled = written;
       if (length) lose(length, new Error('it was closed while the receiver was away'));
       transport.close?.();
     },

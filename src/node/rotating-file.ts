@@ -9,14 +9,14 @@ export interface RotationOptions {
   /** Begin a new file rather than pass this size. Default: 64 MiB. */
   maxBytes?: number;
   /** Begin a new file in each period of this many milliseconds, counted in UTC. Default: never. */
-  interval?: number;
+  rotateEvery?: number;
   /** How many old files to keep. Default: 10. */
-  backups?: number;
+  maxBackups?: number;
   /** Compress old files. Default: false. */
   gzip?: boolean;
 }
 
-export const ROTATION_KEYS = ['maxBytes', 'interval', 'backups', 'gzip'];
+export const ROTATION_KEYS = ['maxBytes', 'rotateEvery', 'maxBackups', 'gzip'];
 
 export interface RotatingFile {
   readonly path: string;
@@ -34,14 +34,14 @@ export function openRotatingFile(
   options: RotationOptions,
   { option, onError }: { option: string; onError: (error: unknown) => void },
 ): RotatingFile {
-  const { maxBytes = 64 * 2 ** 20, interval = Infinity, backups = 10, gzip = false } = options;
+  const { maxBytes = 64 * 2 ** 20, rotateEvery = Infinity, maxBackups = 10, gzip = false } = options;
   check(typeof file === 'string' && file, `${option}.path`, file, 'the path of a file');
   checkCount(maxBytes, `${option}.maxBytes`);
-  checkDuration(interval, `${option}.interval`);
-  check(Number.isInteger(backups) && backups >= 0, `${option}.backups`, backups, 'a whole number');
+  checkDuration(rotateEvery, `${option}.rotateEvery`);
+  check(Number.isInteger(maxBackups) && maxBackups >= 0, `${option}.maxBackups`, maxBackups, 'a whole number');
   checkFlag(gzip, `${option}.gzip`);
-  const path = resolve(file);
-  const periodOf = (time: number): number => Math.floor(time / interval);
+  let path = resolve(file);
+  const periodOf = (time: number): number => Math.floor(time / rotateEvery);
   let current: { fd: number; ino: number; period: number } | undefined;
   let tidying = Promise.resolve();
 
@@ -75,7 +75,7 @@ export function openRotatingFile(
   function rotate(): void {
     fs.renameSync(path, nextBackupPath(path));
     release();
-    tidying = tidying.then(() => tidyBackups(path, backups, gzip)).catch(onError);
+    tidying = tidying.then(() => tidyBackups(path, maxBackups, gzip)).catch(onError);
   }
 
   function write(data: Buffer, size: number): void {
@@ -95,7 +95,15 @@ export function openRotatingFile(
     current!.period = periodOf(Date.now());
   }
 
-  open();
+  try {
+    // Rotating a link would move the link, and leave its file behind for good.
+    if (open().isFile() && fs.lstatSync(path).isSymbolicLink()) path = fs.realpathSync(path);
+  } catch (cause) {
+    release();
+    const why = (cause as NodeJS.ErrnoException).code ?? String(cause);
+    const message = `${option}.path cannot be ${JSON.stringify(file)} (${why}). Use a file that can be read and written.`;
+    throw new TypeError(`hindlog: ${message}`, { cause });
+  }
   return {
     path,
     append(lines, written) {

@@ -6,6 +6,8 @@ import { withTimeout } from '../core/timeout.js';
 import { formatOf, MAX_WAITING, reportLoss, TEXT_SINK_KEYS, type TextSinkOptions } from './text-sink.js';
 
 const FLUSH_TIMEOUT = 10_000;
+/** A stream in object mode counts what waits in lines, not in bytes. */
+const MAX_WAITING_LINES = 10_000;
 
 export type StreamSinkOptions = TextSinkOptions;
 
@@ -18,27 +20,39 @@ export function streamSink(stream: Writable, options: StreamSinkOptions = {}): S
   // An `error` event with no listener would end the process.
   const onError = (error: Error): void => reportLoss(sink, 'streamSink', 0, error);
   let listening = false;
-  let last: Promise<void> = Promise.resolve();
+  const maxWaiting = stream.writableObjectMode ? MAX_WAITING_LINES : MAX_WAITING;
+  let begun = 0;
+  let finished = 0;
+  const flushes = new Set<() => void>();
+
+  // One callback for all writes: Node keeps each distinct one until the caller yields, which a long loop never does.
+  function onWritten(error?: Error | null): void {
+    if (error) reportLoss(sink, 'streamSink', 1, error);
+    finished++;
+    for (const wake of flushes) wake();
+  }
+
+  function flush(): Promise<void> {
+    const end = begun;
+    let wake!: () => void;
+    const written = new Promise<void>((resolve) => (wake = () => void (finished >= end && resolve())));
+    flushes.add(wake);
+    wake();
+    return withTimeout(written, FLUSH_TIMEOUT).finally(() => flushes.delete(wake));
+  }
 
   const sink: Sink = {
     ...sinkOptions(options, 'streamSink'),
     write(record) {
       if (!listening) stream.on('error', onError);
       listening = true;
-      if (stream.writableLength > MAX_WAITING)
-        return reportLoss(sink, 'streamSink', 1, new Error('the reader is slow'));
-      const line = `${format(record)}\n`;
-      let written!: () => void;
-      const writing = new Promise<void>((resolve) => (written = resolve));
-      stream.write(line, (error) => {
-        if (error) reportLoss(sink, 'streamSink', 1, error);
-        written();
-      });
-      last = writing;
+      if (stream.writableLength > maxWaiting) return reportLoss(sink, 'streamSink', 1, new Error('the reader is slow'));
+      stream.write(`${format(record)}\n`, onWritten);
+      begun++;
     },
-    flush: () => withTimeout(last, FLUSH_TIMEOUT),
+    flush,
     async close() {
-      await sink.flush!();
+      await flush();
       // A failed write's event comes after its callback.
       await new Promise((resolve) => setImmediate(resolve));
       stream.off('error', onError);

@@ -16,6 +16,7 @@ const FACILITIES = {
   ...{ user: 1, mail: 2, daemon: 3, auth: 4, syslog: 5, lpr: 6, news: 7, uucp: 8, cron: 9, authpriv: 10, ftp: 11 },
   ...{ local0: 16, local1: 17, local2: 18, local3: 19, local4: 20, local5: 21, local6: 22, local7: 23 },
 };
+const KEYS = [...TEXT_SINK_KEYS, 'host', 'port', 'protocol', 'facility', 'service', 'maxMessageBytes'];
 const BEYOND_ASCII = /[\u007f-\uffff]/g;
 
 export interface SyslogSinkOptions extends TextSinkOptions {
@@ -28,9 +29,9 @@ export interface SyslogSinkOptions extends TextSinkOptions {
   /** Default: 'user'. */
   facility?: keyof typeof FACILITIES;
   /** The APP-NAME. Default: 'hindlog'. */
-  app?: string;
+  service?: string;
   /** Longer messages are cut. Default: 8,000, which rsyslog takes whole. */
-  maxBytes?: number;
+  maxMessageBytes?: number;
 }
 
 /** Header fields are printable ASCII with no space. */
@@ -51,19 +52,23 @@ function cut(message: Buffer, max: number): Buffer {
   return Buffer.from(message.subarray(0, max));
 }
 
+/** Sends each record to a syslog daemon. */
 export function syslogSink(options: SyslogSinkOptions = {}): Sink {
-  checkKeys(options, 'syslogSink', [...TEXT_SINK_KEYS, 'host', 'port', 'protocol', 'facility', 'app', 'maxBytes']);
-  const { host = '127.0.0.1', port = 514, protocol = 'udp', facility = 'user', app = 'hindlog' } = options;
-  const { maxBytes = 8000 } = options;
+  checkKeys(options, 'syslogSink', KEYS);
+  const { host = '127.0.0.1', port = 514, protocol = 'udp', facility = 'user', service = 'hindlog' } = options;
+  const { maxMessageBytes = 8000 } = options;
   const address = checkAddress({ host, port }, 'syslogSink');
   check(protocol === 'udp' || protocol === 'tcp', 'syslogSink.protocol', protocol, "'udp' or 'tcp'");
   check(Object.hasOwn(FACILITIES, facility), 'syslogSink.facility', facility, Object.keys(FACILITIES).join(', '));
-  const isName = typeof app === 'string' && /^[!-~]{1,48}$/.test(app);
-  check(isName, 'syslogSink.app', app, 'up to 48 ASCII characters with no space');
-  const fits = Number.isInteger(maxBytes) && maxBytes >= 480 && (protocol === 'tcp' || maxBytes <= MAX_DATAGRAM);
-  check(fits, 'syslogSink.maxBytes', maxBytes, `480 or more, and for UDP at most ${MAX_DATAGRAM}`);
+  const isName = typeof service === 'string' && /^[!-~]{1,48}$/.test(service);
+  check(isName, 'syslogSink.service', service, 'up to 48 ASCII characters with no space');
+  const fits =
+    Number.isInteger(maxMessageBytes) &&
+    maxMessageBytes >= 480 &&
+    (protocol === 'tcp' || maxMessageBytes <= MAX_DATAGRAM);
+  check(fits, 'syslogSink.maxMessageBytes', maxMessageBytes, `480 or more, and for UDP at most ${MAX_DATAGRAM}`);
   const format = formatOf(options, 'syslogSink', asciiJson);
-  const origin = `${headerField(hostname(), 255)} ${app} ${process.pid}`;
+  const origin = `${headerField(hostname(), 255)} ${service} ${process.pid}`;
 
   function encode(record: LogRecord): Buffer {
     const priority = FACILITIES[facility] * 8 + SEVERITY[record.level];
@@ -71,10 +76,10 @@ export function syslogSink(options: SyslogSinkOptions = {}): Sink {
     const text = escapeControls(format(record));
     const header = `<${priority}>1 ${/^\d/.test(time) ? time : '-'} ${origin} ${headerField(record.logger, 32)} -`;
     let message: Buffer = Buffer.from(`${header} ${text.search(BEYOND_ASCII) < 0 ? '' : '\ufeff'}${text}`);
-    if (message.length > maxBytes) {
+    if (message.length > maxMessageBytes) {
       // A receiver may read the rest of a long message as a message of its own.
-      message = cut(message, maxBytes);
-      reportFault(getRealm(), sink, 'syslogSink cuts messages that are longer than its maxBytes');
+      message = cut(message, maxMessageBytes);
+      reportFault(getRealm(), sink, 'syslogSink cuts messages that are longer than its maxMessageBytes');
     }
     return protocol === 'udp' ? message : Buffer.concat([Buffer.from(`${message.length} `), message]);
   }

@@ -1,6 +1,6 @@
 // What the sinks that write text have in common.
 
-import { checkFunction } from '../core/check.js';
+import { check, checkFunction } from '../core/check.js';
 import type { Formatter } from '../core/console-sink.js';
 import { reportFault } from '../core/deliver.js';
 import { escapeControls } from '../core/line.js';
@@ -24,7 +24,12 @@ export function jsonLine(value: object): string {
 export function formatOf(options: TextSinkOptions, path: string, fallback: Formatter = jsonLine): Formatter {
   const { format = fallback } = options;
   checkFunction(format, `${path}.format`);
-  return format;
+  return (record) => {
+    const text: unknown = format(record);
+    // Otherwise "undefined" would be written in place of each record, and nobody told.
+    check(typeof text === 'string', `what ${path}.format returns`, text, 'a string');
+    return text;
+  };
 }
 
 /** Counts records in `stats().dropped.sink`, and tells the other sinks the first time. */

@@ -1,11 +1,12 @@
-import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
+import { run } from '../../src/cli/collect.ts';
+import { UsageError } from '../../src/cli/command.ts';
 import { parseRecord } from '../../src/core/is-record.ts';
 import { serve, startReceiver } from '../http/receiver.ts';
-import { seqsIn, startProgram, tempDir } from '../node/support.ts';
+import { seqsIn, startProgram, tempDir, testWith } from '../node/support.ts';
 import { range, record } from '../support/capture.ts';
 
 const COMMAND = [resolve('dist/cli/index.js'), 'collect'];
@@ -38,7 +39,7 @@ test('after kill -9 under load and a restart, nothing acknowledged is missing', 
   const acknowledged = [];
   let next = 0;
   for (const round of [1, 2, 3]) {
-    const { child, post } = await collect(dir, ['--max-bytes', '30000', '--backups', '1000']);
+    const { child, post } = await collect(dir, ['--max-bytes', '30000', '--max-backups', '1000']);
     async function sender() {
       for (let tries = 0; tries < 100; tries++) {
         const seqs = range(next, (next += 50));
@@ -53,15 +54,12 @@ test('after kill -9 under load and a restart, nothing acknowledged is missing', 
   expect([files.length > 10, acknowledged.filter((seq) => !written.has(seq))]).toEqual([true, []]);
 });
 
-test.skipIf(process.platform === 'win32')(
-  'a write that runs out of room gives 503 and leaves no part of a line',
-  async () => {
-    const dir = tempDir();
-    const { post } = await collect(dir, [], { before: ['sh', '-c', 'ulimit -f 8; exec "$@"', 'sh'] });
-    expect([await post([0]), await post(range(1, 200)), await post([1])]).toEqual([200, 503, 200]);
-    expect(seqsIn(join(dir, 'logs'))).toEqual([[0, 1]]);
-  },
-);
+testWith('sh', 'dash')('a write that runs out of room gives 503 and leaves no part of a line', async (sh) => {
+  const dir = tempDir();
+  const { post } = await collect(dir, [], { before: [sh, '-c', 'ulimit -f 8; exec "$@"', 'sh'] });
+  expect([await post([0]), await post(range(1, 200)), await post([1])]).toEqual([200, 503, 200]);
+  expect(seqsIn(join(dir, 'logs'))).toEqual([[0, 1]]);
+});
 
 test('as a relay it takes its secrets from the environment, and writes nothing', async () => {
   const [dir, backend] = [tempDir(), await startReceiver()];
@@ -80,14 +78,17 @@ test('as a relay it takes its secrets from the environment, and writes nothing',
 });
 
 test.each([
-  [['--port', 'x'], /--port cannot be "x"/],
-  [['--max-bytes', '0'], /--max-bytes cannot be 0\. Use/],
-  [['--origin', '*'], /--origin cannot be "\*"\. Use/],
-  [['--format', 'otlp'], /--format has no meaning without --relay/],
-  [['--file', '.'], /EISDIR.*another --file/],
+  [['--port', 'x'], /^--port cannot be "x"/],
+  [['--max-bytes', '0'], /^--max-bytes cannot be 0\. Use/],
+  [['--max-unpacked-bytes', '0'], /^--max-unpacked-bytes cannot be 0\. Use/],
+  [['--rotate-every', 'daily'], /^--rotate-every cannot be "daily"\. Use a duration/],
+  [['--rotate-every', '0min'], /^--rotate-every cannot be 0\. Use/],
+  [['--origin', '*'], /^--origin cannot be "\*"\. Use/],
+  [['--format', 'otlp'], /^--format has no meaning without --relay/],
+  [['--file', '.'], /^--file cannot be "\." \(EISDIR\)\. Use/],
   [[], /EADDRINUSE.*another --port/],
 ])('explains %j', async (args, message) => {
   const { port } = new URL(await serve(() => {}));
-  const { status, stderr } = spawnSync(process.execPath, [...COMMAND, '--port', port, ...args], { cwd: tempDir() });
-  expect([status, `${stderr}`]).toEqual([2, expect.stringMatching(message)]);
+  const error = await run(['--port', port, '--file', join(tempDir(), 'a.jsonl'), ...args]).catch((error) => error);
+  expect([error instanceof UsageError, error.message]).toEqual([true, expect.stringMatching(message)]);
 });

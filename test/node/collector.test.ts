@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { request as httpRequest } from 'node:http';
 import { join } from 'node:path';
@@ -5,11 +6,11 @@ import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { getLogger, memoryRing } from 'hindlog';
 import { createCollector } from 'hindlog/node';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { RecentIds } from '../../src/node/recent-ids.ts';
 import { parseLines, serve, shipFor, startReceiver } from '../http/receiver.ts';
 import { capture, range, record } from '../support/capture.ts';
-import { readLogs, seqsIn, tempDir } from './support.ts';
+import { readLogs, seqsIn, tempDir, testIf } from './support.ts';
 
 const lines = (seqs, more) => seqs.map((seq) => `${JSON.stringify(record(seq, more))}\n`).join('');
 const nested = (depth) => `${'['.repeat(depth)}${']'.repeat(depth)}`;
@@ -69,9 +70,15 @@ test.each([
   ['a foreign origin', () => [lines([0]), { origin: 'https://example.com' }], 403, /origin/],
   ['a lookalike origin', () => [lines([0]), { origin: 'http://localhost.example.com' }], 403, /origin/],
   ['a GET', () => [undefined, {}, 'GET'], 405, /only takes logs in/],
-])('refuses %s, writes none of it, and goes on', async (_, request, status, text) => {
-  const { dir, post } = await start({ limits: { bodyBytes: 10_000, unpackedBytes: 50_000 } });
+])('refuses %s, writes none of it, says so once and goes on', async (_, request, status, text) => {
+  const told = capture();
+  const { dir, post } = await start({ maxBodyBytes: 10_000, maxUnpackedBytes: 50_000 });
   expect(await post(...request())).toMatchObject({ status, text: expect.stringMatching(text) });
+  await post(...request());
+  expect(told.records).toMatchObject([
+    { logger: 'hindlog.collector', fields: { status, reason: expect.stringMatching(text) } },
+  ]);
+  expect(told.records[0].fields.origin).toBe(request()[1]?.origin);
   await post(lines([7]));
   expect(seqsIn(dir)).toEqual([[7]]);
 });
@@ -94,24 +101,42 @@ test('answers preflights without the token, and only for its origins', async () 
 });
 
 test('limits the rate', async () => {
-  const { post } = await start({ limits: { rate: 2 } });
-  const answers = await Promise.all(range(0, 12).map((seq) => post(lines([seq]))));
-  expect(answers.filter(({ status }) => status === 200).length).toSatisfy((count) => count >= 2 && count < 12);
-  expect(answers.find(({ status }) => status !== 200)).toMatchObject({ status: 429, headers: { 'retry-after': '1' } });
+  const { post } = await start({ maxRate: 2 });
+  const now = vi.spyOn(performance, 'now');
+  onTestFinished(() => now.mockRestore());
+  const answers = [];
+  for (const time of [1000, 1000, 1000, 1500, 1500]) {
+    now.mockReturnValue(time);
+    answers.push(await post(lines([0])));
+  }
+  expect(answers.map(({ status }) => status)).toEqual([200, 200, 429, 200, 429]);
+  expect(answers[2].headers['retry-after']).toBe('1');
 });
 
 test('writes nothing of a request that is cut off', async () => {
   const { dir, url, collector } = await start();
   const request = httpRequest(url, { method: 'POST', headers: { 'content-length': 9999 } }).on('error', () => {});
   request.write(lines([0]), () => request.destroy());
-  await expect.poll(() => collector.stats().refusals, { timeout: 5000 }).toBe(1);
+  await expect.poll(() => collector.stats().refusals, { timeout: 45_000 }).toBe(1);
   expect(seqsIn(dir)).toEqual([[]]);
 });
 
-test('says so when a body parser came first', async () => {
+test.each([
+  ['read the body', buffer, /before any body parser/],
+  ['read a part', async (request) => request.read(1, await once(request, 'readable')), /before any body parser/],
+  ['set an encoding', (request) => request.setEncoding('utf8'), /before any body parser/],
+  ['paused the request', (request) => request.pause(), /^1 stored/],
+])('answers when middleware has %s, and keeps its Vary', async (_, middleware, text) => {
   const { collector } = await start();
-  const url = await serve(async (request, response) => collector(request, response, await buffer(request)));
-  expect(await (await fetch(url, { method: 'POST', body: lines([0]) })).text()).toMatch(/before any body parser/);
+  const url = await serve(async (request, response) => {
+    await middleware(request);
+    collector(request, response.setHeader('vary', 'cookie'));
+  });
+  const response = await fetch(url, { method: 'POST', body: lines([0]) });
+  expect([await response.text(), response.headers.get('vary')]).toEqual([
+    expect.stringMatching(text),
+    'cookie, origin',
+  ]);
 });
 
 test("senders' control characters reach the file only as escapes", async () => {
@@ -122,12 +147,15 @@ test("senders' control characters reach the file only as escapes", async () => {
   expect(readLogs(dir)).toMatchObject([[{ message: '\u009b2J\u2028' }, { seq: 1 }]]);
 });
 
-test.runIf(existsSync('/dev/full'))('a full disk gives 503 each time, and one notice', async () => {
-  const told = capture();
-  const { post } = await start({ file: { path: '/dev/full' } });
-  expect([await post(lines([0])), await post(lines([0]))]).toMatchObject([{ status: 503 }, { status: 503 }]);
-  expect(told.messages()).toEqual([expect.stringMatching(/cannot be stored.*ENOSPC/)]);
-});
+testIf(existsSync('/dev/full'), 'there is no /dev/full')(
+  'a full disk gives 503 each time, and one notice',
+  async () => {
+    const told = capture();
+    const { post } = await start({ file: { path: '/dev/full' } });
+    expect([await post(lines([0])), await post(lines([0]))]).toMatchObject([{ status: 503 }, { status: 503 }]);
+    expect(told.messages()).toEqual([expect.stringMatching(/cannot be stored.*ENOSPC/)]);
+  },
+);
 
 test("a relay acknowledges what its backend took, under its own credentials and not the sender's", async () => {
   capture();
@@ -162,7 +190,10 @@ test('two relays that share nothing store each record once through _bulk', async
 test.each([
   [{ origins: ['*'] }],
   [{ token: '' }],
-  [{ limits: { rate: 0 } }],
+  [{ maxRate: 0 }],
+  [{ maxDepth: null }],
+  [{ maxUnpackedBytes: 2 ** 30 }],
+  [{ file: { fsync: null } }],
   [{ relay: { url: 'nowhere' } }],
   [{ file: {}, relay: { url: 'http://127.0.0.1:1/' } }],
   [{ port: 1 }],

@@ -1,5 +1,14 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, renameSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { Writable } from 'node:stream';
 import { flush, getLogger, stats } from 'hindlog';
@@ -19,7 +28,7 @@ function open(options) {
 afterEach(() => vi.restoreAllMocks());
 
 test.each([false, true])('rotates by size and keeps the newest backups, with gzip %s', async (gzip) => {
-  const { dir, sink } = open({ maxBytes: 1000, backups: 3, gzip });
+  const { dir, sink } = open({ maxBytes: 1000, maxBackups: 3, gzip });
   await fill(sink, 0, 100);
   await sink.close();
   const backup = expect.stringMatching(gzip ? /^app\.20.*Z\.log\.gz$/ : /^app\.20.*Z\.log$/);
@@ -31,20 +40,29 @@ test.each([false, true])('rotates by size and keeps the newest backups, with gzi
 });
 
 test('a record larger than maxBytes gets a file of its own, and files that are not its backups stay', async () => {
-  const { dir, sink } = open({ maxBytes: 10, backups: 0 });
+  const { dir, sink } = open({ maxBytes: 10, maxBackups: 0 });
   writeFileSync(join(dir, 'app.old.log'), JSON.stringify(record(-1)));
+  writeFileSync(join(dir, 'app.2026-99-99T00-00-00-000Z.log'), JSON.stringify(record(-2)));
   await fill(sink, 0, 3);
   await sink.close();
-  expect(seqsIn(dir)).toEqual([[2], [-1]]);
+  expect(seqsIn(dir)).toEqual([[-2], [2], [-1]]);
+});
+
+test('rotates the file that a link points to, and leaves the link', async () => {
+  const [links, dir] = [tempDir(), tempDir()];
+  symlinkSync(join(dir, 'real.log'), join(links, 'app.log'));
+  const sink = fileSink(join(links, 'app.log'), { maxBytes: 10, maxBackups: 1 });
+  await sink.close(await fill(sink, 0, 3));
+  expect([seqsIn(dir), seqsIn(links)]).toEqual([[[1], [2]], [[2]]]);
 });
 
 test('rotates by time, after a restart too', async () => {
   const day = 86_400_000;
-  const { dir, path, sink } = open({ interval: day });
-  const midnight = Math.ceil(Date.now() / day + 1) * day;
+  const { dir, path, sink } = open({ rotateEvery: day });
+  const midnight = Math.ceil(Date.now() / day + 2) * day;
   await sink.close(await fill(sink, 0, 1));
   const now = vi.spyOn(Date, 'now');
-  const again = fileSink(path, { interval: day });
+  const again = fileSink(path, { rotateEvery: day });
   for (const [seq, time] of [midnight - 2, midnight - 1, midnight].entries()) {
     now.mockReturnValue(time);
     await fill(again, seq + 1, seq + 2);
@@ -105,8 +123,8 @@ test('a file that cannot be written is counted and reported once, and tried agai
 
 test.each([
   [{ maxBytes: '1M' }],
-  [{ interval: 0 }],
-  [{ backups: -1 }],
+  [{ rotateEvery: 0 }],
+  [{ maxBackups: -1 }],
   [{ gzip: 1 }],
   [{ format: 'json' }],
   [{ size: 1 }],
@@ -114,6 +132,19 @@ test.each([
   const path = join(tempDir(), 'app.log');
   expect(() => fileSink(path, options)).toThrow(new RegExp(`hindlog: .*${Object.keys(options)[0]}.* Use `));
   expect(existsSync(path)).toBe(false);
+});
+
+test('a path that cannot be opened is refused with the cause', () => {
+  expect(() => fileSink(tempDir())).toThrow(/^hindlog: fileSink\.path cannot be ".+" \(EISDIR\)\. Use a file/);
+});
+
+test('a format that returns no text is a counted failure, not a line', async () => {
+  const { path, sink } = open({ format: () => {} });
+  const told = capture({ sinks: [sink] });
+  const before = stats().dropped.sink;
+  getLogger('app').error('lost');
+  expect([readFileSync(path, 'utf8'), stats().dropped.sink - before]).toEqual(['', 1]);
+  expect(told.messages()).toContainEqual(expect.stringMatching(/what fileSink\.format returns cannot be undefined/));
 });
 
 test('a stream gets one line a record with no control characters, and flush waits for it', async () => {
@@ -138,4 +169,21 @@ test('a stalled stream holds a bounded amount, a broken one harms nobody, and th
   await tick();
   expect(stats().dropped.sink - before).toBe(20);
   expect(told.messages()).toContainEqual(expect.stringMatching(/^streamSink dropped records/));
+});
+
+test('a stalled stream in object mode holds a bounded number of lines', () => {
+  capture();
+  const stream = new Writable({ objectMode: true, write() {} });
+  const sink = streamSink(stream, { format: () => 'x' });
+  const before = stats().dropped.sink;
+  range(0, 10_100).forEach((seq) => sink.write(record(seq)));
+  expect([stream.writableLength, stats().dropped.sink - before]).toEqual([10_001, 99]);
+});
+
+test('a loop that never yields leaves no task behind for each line of a synchronous stream', async () => {
+  const sink = streamSink(new Writable({ write: (_chunk, _, done) => done() }));
+  const nextTick = vi.spyOn(process, 'nextTick');
+  range(0, 100).forEach((seq) => sink.write(record(seq)));
+  expect(nextTick).toHaveBeenCalledTimes(1);
+  await sink.close();
 });

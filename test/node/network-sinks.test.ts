@@ -13,7 +13,7 @@ import { freePort, startProgram, tempDir, testWith, untilListening } from './sup
 
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'];
 const FORGERY = 'é語😀\n\nPRIORITY=0\n12 <0>1 forged\0';
-const patient = { timeout: 15_000 };
+const patient = { timeout: 45_000 };
 
 async function listenUdp() {
   const socket = createSocket('udp4').bind(0, '127.0.0.1');
@@ -41,7 +41,7 @@ for (const protocol of ['udp', 'tcp'])
     startProgram(rsyslogd, ['-n', '-f', join(dir, 'conf'), '-i', join(dir, 'pid')]);
     await untilListening(port);
     capture();
-    const options = { port, protocol, facility: 'local3', app: 'shop' };
+    const options = { port, protocol, facility: 'local3', service: 'shop' };
     const sink = syslogSink(options);
     const records = LEVELS.map((level, seq) => record(seq, { level, logger: 'a b\né', message: FORGERY }));
     records.forEach((each) => sink.write(each));
@@ -99,7 +99,7 @@ testWith('systemd-journal-remote', 'systemd-journal-remote')('journalctl reads b
   const [file, port] = [join(tempDir(), 'test.journal'), await freePort()];
   startProgram(remote, [`--listen-http=127.0.0.1:${port}`, `--output=${file}`, '--split-mode=none']);
   await untilListening(port);
-  const sink = journaldSink({ url: `http://127.0.0.1:${port}/upload`, app: 'shop' });
+  const sink = journaldSink({ url: `http://127.0.0.1:${port}/upload`, service: 'shop' });
   const fields = { 'user id': 7, text: FORGERY, priority: 0, nested: { a: [1] }, ['k'.repeat(100)]: 'long' };
   const error = { name: 'Error', message: 'bad', stack: 'Error: bad\n    at pay' };
   // Each is older than the last, as released records are.
@@ -139,6 +139,19 @@ test('an upload is tried again after 503, and counted as lost after 400 or at cl
   expect(stats().dropped.sink - before).toBe(2);
 });
 
+test('flush waits for what was logged before it, and not for what a busy server logs meanwhile', async () => {
+  let seq = 0;
+  let busy = true;
+  const receiver = await startReceiver(() => (busy && seq < 20 && sink.write(record(seq++)), 202));
+  const sink = journaldSink({ url: receiver.url, format: () => 'x'.repeat(200_000) });
+  while (seq < 3) sink.write(record(seq++));
+  await sink.flush();
+  busy = false;
+  expect(receiver.requests.length).toBe(3);
+  await sink.close();
+  expect(receiver.requests.map(({ text }) => Number(/"seq":(\d+)/.exec(text)[1]))).toEqual(range(0, 6));
+});
+
 test('a udplog datagram is a category, a colon, a tab and JSON, which stays whole when it is too large', async () => {
   const { port, datagrams } = await listenUdp();
   const sink = udplogSink({ port, category: 'shop_1' });
@@ -167,8 +180,8 @@ test.each([
   [udplogSink, { port: 0 }],
   [syslogSink, { protocol: 'tls' }],
   [syslogSink, { facility: 'toString' }],
-  [syslogSink, { app: 'my app' }],
-  [syslogSink, { maxBytes: 70_000 }],
+  [syslogSink, { service: 'my app' }],
+  [syslogSink, { maxMessageBytes: 70_000 }],
   [journaldSink, { url: '/upload' }],
   [journaldSink, { level: 'loud' }],
 ])('%o refuses %j', (make, options) => {

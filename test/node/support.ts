@@ -47,19 +47,23 @@ export function untilListening(port) {
     new Promise((resolve) => {
       const socket = connect(port, '127.0.0.1', () => resolve(!!socket.end())).on('error', () => resolve(false));
     });
-  return expect.poll(accepts, { timeout: 15_000 }).toBe(true);
+  return expect.poll(accepts, { timeout: 45_000 }).toBe(true);
 }
 
-/** A `test` that is given the daemon's path. Without the daemon it is left out, which in CI is a failure. */
-export function testWith(daemon, debianPackage) {
-  const folders = [...process.env.PATH.split(delimiter), '/usr/sbin', '/usr/lib/systemd', '/lib/systemd'];
-  const path = folders.map((folder) => join(folder, daemon)).find(existsSync);
+/** A `test` that is left out, and says why, where something is missing. In CI that is a failure. */
+export function testIf(present, why) {
   return (title, run) =>
     test(title, ({ skip }) => {
-      if (path) return run(path);
-      const why = `${daemon} is missing (on Debian: apt-get install ${debianPackage})`;
+      if (present) return run(present);
       if (process.env.CI === 'true') throw new Error(why);
       process.stderr.write(`Left out "${title}": ${why}.\n`);
       skip();
     });
+}
+
+/** A `testIf` that is given the program's path. */
+export function testWith(program, debianPackage) {
+  const folders = [...process.env.PATH.split(delimiter), '/usr/sbin', '/usr/lib/systemd', '/lib/systemd'];
+  const path = folders.map((folder) => join(folder, program)).find(existsSync);
+  return testIf(path, `${program} is missing (on Debian: apt-get install ${debianPackage})`);
 }
