@@ -5,7 +5,7 @@ export const LOG_FILE = fileURLToPath(new URL('logs/hindlog.jsonl', import.meta.
 
 /** Puts the collector at /logs in front of `next`, and its switch at /collector. */
 export function withCollector(next) {
-  const collector = createCollector({ file: { path: LOG_FILE, maxBytes: 2 ** 20, backups: 3 } });
+  const collector = createCollector({ file: { path: LOG_FILE, maxBytes: 2 ** 20, maxBackups: 3 } });
   let online = true;
   return (request, response) => {
     const [path, query] = request.url.split('?');
