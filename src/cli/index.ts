@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { readFileSync } from 'node:fs';
 import { escapeControls } from '../core/line.js';
 import { type Command, UsageError } from './command.js';
 
@@ -15,9 +16,14 @@ const USAGE = `Usage: hindlog COMMAND [OPTIONS]
   view FILE...     open log files in the inspector
   collect          receive logs from browsers
 
-hindlog COMMAND --help tells more.`;
+hindlog COMMAND --help tells more, and hindlog --version gives the version.`;
 
 async function main([name = '', ...args]: string[]): Promise<number> {
+  if (name === '--version') {
+    const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+    console.log((JSON.parse(manifest) as { version: string }).version);
+    return 0;
+  }
   const load = COMMANDS.get(name);
   if (!load) {
     const asked = ['--help', '-h', 'help'].includes(name);

@@ -1,13 +1,15 @@
 // The settings that a file can hold, under eliot-tree's names, so that its files work as they are.
 
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { check, checkFlag, checkKeys, isObject } from '../core/check.js';
-import type { TextOptions } from '../tree/pen.js';
-import { createTheme, type ThemeOverrides } from '../tree/theme.js';
+import { readText } from '../tree/decode.js';
+import { LogFileError } from '../tree/limits.js';
+import { createPen, type Pen } from '../tree/pen.js';
 import { UsageError } from './command.js';
-import { cannotRead } from './files.js';
+import { bytesOf } from './files.js';
+import { parseThemeOverrides } from './theme-overrides.js';
 
 export interface TreeConfig {
   ignored_fields: string[];
@@ -18,7 +20,7 @@ export interface TreeConfig {
   colorize_tree: boolean;
   theme_name: string;
   field_limit: number;
-  theme_overrides: ThemeOverrides;
+  theme_overrides: object;
 }
 
 export const DEFAULT_CONFIG: TreeConfig = {
@@ -54,23 +56,26 @@ function parseConfig(given: unknown): TreeConfig {
   check(COLOR_MODES.includes(color), 'color', color, COLOR_MODES.join(', '));
   check(THEME_NAMES.includes(theme), 'theme_name', theme, THEME_NAMES.join(', '));
   check(Number.isInteger(limit) && limit >= 0, 'field_limit', limit, 'a whole number; 0 is no limit');
-  createTheme(undefined, (config.theme_overrides ??= {}), 'theme_overrides');
+  // Checked even without colour, so that a mistake does not wait for a terminal.
+  parseThemeOverrides((config.theme_overrides ??= {}));
   return config;
 }
 
 /** Reads the named file, or else the first of the usual ones that exists. */
-export function loadConfig(named: string | undefined): TreeConfig {
+export async function loadConfig(named: string | undefined): Promise<TreeConfig> {
   const folder = process.env.XDG_CONFIG_HOME || join(homedir(), '.config');
   const path =
     named ?? [join(folder, 'hindlog', 'tree.json'), join(folder, 'eliot-tree', 'config.json')].find(existsSync);
   if (path === undefined) return DEFAULT_CONFIG;
   try {
-    return parseConfig(JSON.parse(readFileSync(path, 'utf8').trim()));
+    // PowerShell saves the output of --show-default-config as UTF-16.
+    const { text, lossy } = await readText(bytesOf(path), path);
+    if (lossy) throw new UsageError(`${path} has bytes that are not UTF-8. Save it as UTF-8.`);
+    return parseConfig(JSON.parse(text.trim()));
   } catch (error) {
     if (error instanceof SyntaxError) throw new UsageError(`${path} is not JSON: ${error.message}`);
-    throw error instanceof TypeError
-      ? new UsageError(error.message.replace(/^hindlog/, () => path))
-      : cannotRead(path, error);
+    if (error instanceof TypeError) throw new UsageError(error.message.replace(/^hindlog/, () => path));
+    throw error instanceof LogFileError ? new UsageError(error.message) : error;
   }
 }
 
@@ -80,17 +85,21 @@ function terminalTheme(): 'dark' | 'light' {
   return background === 7 || background > 8 ? 'light' : 'dark';
 }
 
-export function textOptionsOf(config: TreeConfig): TextOptions {
+const PLAIN_LINES = { tree_failed: '', tree_color0: '', tree_color1: '', tree_color2: '' };
+
+export function penOf(config: TreeConfig): Pen {
   const suits = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
   const theme = config.theme_name === 'auto' ? terminalTheme() : (config.theme_name as 'dark' | 'light');
-  return {
+  const options = {
     fieldLimit: config.field_limit,
     ignoreFields: config.ignored_fields,
     raw: !config.human_readable,
     localTimezone: !config.utc_timestamps,
     ascii: config.ascii,
     theme: config.color === 'always' || (config.color === 'auto' && suits) ? theme : undefined,
-    themeOverrides: config.theme_overrides,
-    colorTree: config.colorize_tree,
   };
+  return createPen(options, {
+    ...parseThemeOverrides(config.theme_overrides),
+    ...(!config.colorize_tree && PLAIN_LINES),
+  });
 }

@@ -1,16 +1,17 @@
-import { fstatSync, readFileSync } from 'node:fs';
+import { fstatSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { type LevelInput, RANK } from '../core/level.js';
-import type { Entry } from '../tree/entry.js';
+import { readText } from '../tree/decode.js';
+import type { LogEntry } from '../tree/entry.js';
 import type { EntryTest } from '../tree/filter.js';
-import { formatLog, FORMATS } from '../tree/format.js';
+import { FORMATS, writeLog } from '../tree/format.js';
 import { LogFileError } from '../tree/limits.js';
 import { type LineProblem, readLog } from '../tree/read.js';
 import type { StackMapper } from '../tree/stacks.js';
 import { type Command, UsageError } from './command.js';
 import { bytesOf, listSourceMaps, statLog, warn } from './files.js';
 import { isoTime, milliseconds, oneOf, wholeNumber } from './flag-values.js';
-import { COLOR_MODES, DEFAULT_CONFIG, loadConfig, textOptionsOf, THEME_NAMES, type TreeConfig } from './tree-config.js';
+import { COLOR_MODES, DEFAULT_CONFIG, loadConfig, penOf, THEME_NAMES, type TreeConfig } from './tree-config.js';
 
 const HELP = `Usage: hindlog tree [OPTIONS] [FILE...]
 
@@ -73,8 +74,8 @@ function given<Value>(value: string | undefined, parse: (value: string) => Value
   return value === undefined ? undefined : parse(value);
 }
 
-function configOf(flags: Flags): TreeConfig {
-  const file = loadConfig(flags.config);
+async function configOf(flags: Flags): Promise<TreeConfig> {
+  const file = await loadConfig(flags.config);
   return {
     ...file,
     ignored_fields: [...file.ignored_fields, ...(flags['ignore-task-key'] ?? [])],
@@ -99,9 +100,9 @@ async function filterOf(flags: Flags): Promise<EntryTest | undefined> {
     level: given(flags.level, (level) => oneOf('--level', level.toLowerCase(), levels) as LevelInput),
   };
   if (Object.values(options).every((value) => value === undefined)) return undefined;
-  const { createFilter } = await import('../tree/filter.js');
+  const { entryFilter } = await import('../tree/filter.js');
   try {
-    return createFilter(options);
+    return entryFilter(options);
   } catch (error) {
     throw error instanceof SyntaxError ? new UsageError(`--select ${error.message}`) : error;
   }
@@ -112,7 +113,7 @@ async function mapperOf(paths: string[] | undefined): Promise<StackMapper | unde
   const maps = listSourceMaps(paths);
   const { createStackMapper, matchSourceMap } = await import('../tree/stacks.js');
   return createStackMapper(
-    (script) => given(matchSourceMap(script, maps), (path) => readFileSync(path, 'utf8')),
+    (script) => given(matchSourceMap(script, maps), async (path) => (await readText(bytesOf(path), path)).text),
     ({ message }) => warn('tree', message),
   );
 }
@@ -132,7 +133,7 @@ export const run: Command = async (args) => {
   // The write's callback gets the same error.
   process.stdout.on('error', () => {});
   if (flags.help ?? flags['show-default-config'] ?? flags['show-current-config']) {
-    const config = flags['show-current-config'] ? configOf(flags) : DEFAULT_CONFIG;
+    const config = flags['show-current-config'] ? await configOf(flags) : DEFAULT_CONFIG;
     await print(`${flags.help ? HELP : JSON.stringify(config, null, 2)}\n`);
     return 0;
   }
@@ -143,7 +144,7 @@ export const run: Command = async (args) => {
     if (kind === 'refused') code = 1;
     warn('tree', message);
   }
-  async function* entries(): AsyncGenerator<Entry[]> {
+  async function* entries(): AsyncGenerator<LogEntry[]> {
     for (const path of paths) {
       try {
         if (path === '-' && process.stdin.isTTY) warn('tree', 'reading standard input. Name a file, or see --help.');
@@ -162,16 +163,16 @@ export const run: Command = async (args) => {
     }
   }
 
-  const output = formatLog(entries(), {
-    ...textOptionsOf(configOf(flags)),
+  const pen = penOf(await configOf(flags));
+  const options = {
     format: oneOf('--format', flags.format ?? 'text', FORMATS),
     filter: await filterOf(flags),
     failed: flags.failed ?? false,
     slowerThan: given(flags['slower-than'], (duration) => milliseconds('--slower-than', duration)),
     mapStacks: await mapperOf(flags['source-maps']),
     live: paths.map((path) => (path === '-' ? fstatSync(0) : statLog(path))).some((stats) => !stats.isFile()),
-    onDuplicates: (count) => warn('tree', `left out ${count} duplicate ${count === 1 ? 'entry' : 'entries'}.`),
-  });
-  for await (const chunk of output) if (!(await print(chunk))) break;
+    onDuplicates: (count: number) => warn('tree', `left out ${count} duplicate ${count === 1 ? 'entry' : 'entries'}.`),
+  };
+  for await (const chunk of writeLog(entries(), options, pen)) if (!(await print(chunk))) break;
   return code;
 };

@@ -33,7 +33,7 @@ dt { color: var(--soft); }
 @container inspector (max-width: 760px) {
   .main { flex-direction: column; }
   .details { flex: 0 0 66%; border-top: 1px solid var(--rule); border-left: 0; }
-    .main:has(.details:not([hidden])) .timeline { display: none; }
+  .main:has(.details:not([hidden])) .timeline { display: none; }
 }
 @container inspector (min-width: 761px) {
   .main:has(.timeline:not([hidden])) .task .lanes { display: none; }

@@ -1,5 +1,5 @@
 import type { Level } from '../core/level.js';
-import { createFilter, type EntryTest } from '../tree/filter.js';
+import { entryFilter, type EntryTest } from '../tree/filter.js';
 import { compileQuery } from '../tree/query.js';
 import { numberText, short } from './cells.js';
 import { button, fill, h, setText } from './dom.js';
@@ -79,7 +79,7 @@ export function createFilterBar(onChange: (test: EntryTest | undefined) => void)
       session: facets.session.value || undefined,
       select: goodQuery ? [goodQuery] : undefined,
     };
-    onChange(Object.values(options).some(Boolean) ? createFilter(options) : undefined);
+    onChange(Object.values(options).some(Boolean) ? entryFilter(options) : undefined);
   }
   element.addEventListener('input', read);
 

@@ -2,7 +2,7 @@ import { type ByteSource, piecesOf } from '../tree/bytes.js';
 import { isEliot } from '../tree/entry.js';
 import { createEliotConverter } from '../tree/from-eliot.js';
 import { LogFileError } from '../tree/limits.js';
-import { readLog } from '../tree/read.js';
+import { type LineProblem, readLog } from '../tree/read.js';
 import { createFirstSight } from '../tree/seen.js';
 import { counted } from './cells.js';
 import type { Log } from './log.js';
@@ -23,14 +23,8 @@ export interface Loading {
 }
 
 /** Past this a tab is likely to run out of memory, and would say nothing. */
-export const MAX_RECORDS = 2_000_000;
+const MAX_RECORDS = 2_000_000;
 const MAX_LISTED = 200;
-
-export async function textOf(file: LogFile): Promise<string> {
-  const parts: BlobPart[] = [];
-  for await (const piece of piecesOf(file.stream())) parts.push(piece.slice());
-  return new Blob(parts).text();
-}
 
 /** Adds the records of the files to `log`, each once. */
 export async function loadFiles(files: readonly LogFile[], log: Log, loading: Loading): Promise<void> {
@@ -49,7 +43,10 @@ export async function loadFiles(files: readonly LogFile[], log: Log, loading: Lo
     const { name } = file;
     const lines: string[] = [];
     let [problems, entries, duplicates] = [0, 0, 0];
-    const onProblem = ({ message }: { message: string }): unknown => ++problems <= MAX_LISTED && lines.push(message);
+    function onProblem({ kind, message }: LineProblem): void {
+      if (kind === 'suspect') loading.onNotice(message);
+      else if (++problems <= MAX_LISTED) lines.push(message);
+    }
     try {
       for await (const batch of readLog(bytesOf(file), { name, onProblem })) {
         if (loading.isStale()) return;

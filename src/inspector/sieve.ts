@@ -1,5 +1,5 @@
 import type { LogRecord } from '../core/record.js';
-import { createFilter, type EntryTest } from '../tree/filter.js';
+import { entryFilter, type EntryTest } from '../tree/filter.js';
 import type { TimeRange } from './histogram.js';
 import type { Work } from './slices.js';
 
@@ -33,6 +33,6 @@ export interface Filters {
 }
 
 export function combine(byBar: EntryTest | undefined, range: TimeRange | undefined): Filters {
-  const byTime = range && createFilter(range);
+  const byTime = range && entryFilter(range);
   return { byBar, range, byTime, both: byBar && byTime ? (entry) => byTime(entry) && byBar(entry) : (byBar ?? byTime) };
 }

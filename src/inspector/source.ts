@@ -1,10 +1,11 @@
 // What the inspector is showing: a ring, or files in its place.
 
 import type { Ring } from '../core/sink.js';
+import { readText } from '../tree/decode.js';
 import { createStackMapper, matchSourceMap, type StackMapper } from '../tree/stacks.js';
 import { counted } from './cells.js';
 import { type Follower, followRing } from './follow-ring.js';
-import { loadFiles, type LogFile, textOf } from './load-files.js';
+import { loadFiles, type LogFile } from './load-files.js';
 import { Log } from './log.js';
 import { fetchSourceMap } from './served-maps.js';
 
@@ -60,9 +61,10 @@ export class Source {
   get mapStacks(): StackMapper {
     const mayFetch = !this.#opened;
     return (this.#mapper ??= createStackMapper(
-      (script) => {
+      async (script) => {
         const name = matchSourceMap(script, this.#maps.keys());
-        return name ? textOf(this.#maps.get(name)!) : mayFetch ? fetchSourceMap(script) : undefined;
+        if (name) return (await readText(this.#maps.get(name)!.stream(), name)).text;
+        return mayFetch ? fetchSourceMap(script) : undefined;
       },
       ({ message }) => this.#events.onNotice(message),
     ));

@@ -1,6 +1,6 @@
 // Actions by duration, beside their inputs.
 
-import { type ActionNode, isAction, nameOf, outcomeOf, recordsOf, walk } from '../tree/task.js';
+import { type ActionNode, isAction, nameOf, recordsOf, walk } from '../tree/task.js';
 import { actionData, actionName, cell, hueOf, lastedText, threadLabel, timeCell } from './cells.js';
 import { button } from './dom.js';
 import { Grid, header } from './grid.js';
@@ -28,7 +28,7 @@ function draw({ action, duration }: Row): Shape {
   const bar = shape('span', { class: `share ${hueOf(action.source)}`, style: `--duration: ${Math.max(0, duration)}` });
   return shape(
     'div',
-    outcomeOf(action) === 'failed' ? 'error' : '',
+    action.status === 'failed' ? 'error' : '',
     cell('lasted', bar, shape('span', '', lastedText(action))),
     cell('action', ...actionName(action)),
     cell('message', ...actionData(action)),

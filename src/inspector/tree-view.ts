@@ -1,5 +1,5 @@
 import type { LogRecord } from '../core/record.js';
-import { isAction, outcomeOf, prune, recordsOf, type Task, type TaskNode, walk } from '../tree/task.js';
+import { isAction, prune, recordsOf, type Task, type TaskNode, walk } from '../tree/task.js';
 import { actionData, actionName, cell, lastedText, recordSummary, threadLabel, timeCell } from './cells.js';
 import { fill, h } from './dom.js';
 import { Grid, header } from './grid.js';
@@ -22,7 +22,7 @@ export interface TreeView extends View {
 }
 
 function toneOf(node: TaskNode): string {
-  if (isAction(node)) return outcomeOf(node) === 'failed' ? 'error' : '';
+  if (isAction(node)) return node.status === 'failed' ? 'error' : '';
   return node.released ? `${node.level} released` : node.level;
 }
 

@@ -1,13 +1,18 @@
 import { check } from '../core/check.js';
 import type { LogRecord } from '../core/record.js';
 import { align } from './align.js';
-import { type Entry, isEliot } from './entry.js';
+import { checkRecord, isEliot, type LogEntry } from './entry.js';
 import { createEliotConverter } from './from-eliot.js';
 import { MAX_DEPTH } from './limits.js';
 import { createFirstSight } from './seen.js';
 import { type ActionNode, byTime, firstRecord, isAction, type Task, type TaskNode } from './task.js';
 
 type Growing = { -readonly [Key in keyof ActionNode]: ActionNode[Key] } & { children: TaskNode[] };
+
+export function createAction(id: string): Growing {
+  const none = undefined;
+  return { id, type: none, status: none, start: none, end: none, source: '', time: NaN, duration: none, children: [] };
+}
 
 /** Within one source `seq` is the truth, even if the clock was set back. */
 function sort(nodes: TaskNode[]): void {
@@ -21,6 +26,8 @@ function settle(action: Growing): void {
   for (const child of action.children) if (isAction(child)) settle(child as Growing);
   sort(action.children);
   const { start, end } = action;
+  action.type = (start ?? end)?.message;
+  action.status = end ? (end.status === 'failed' ? 'failed' : 'succeeded') : start && 'started';
   action.duration = end && (end.duration ?? (start && end.time - start.time));
   action.time = start?.time ?? (end?.duration === undefined ? firstRecord(action).time : end.time - end.duration);
   action.source = (start ?? end ?? firstRecord(action)).source;
@@ -61,7 +68,7 @@ export function buildTask(id: string, records: readonly LogRecord[]): Task {
     }
     let action = actions.get(record.action);
     if (!action) {
-      action = { id: record.action, start: undefined, end: undefined, source: '', time, duration: 0, children: [] };
+      action = createAction(record.action);
       actions.set(action.id, action);
     }
     const role = record.status === 'started' ? 'start' : 'end';
@@ -80,8 +87,8 @@ export function buildTask(id: string, records: readonly LogRecord[]): Task {
   for (const action of actions.values()) {
     time = Math.min(time, action.time);
     last = Math.max(last, action.time + (action.duration ?? 0));
-    failed ||= action.end?.status === 'failed';
-    if (action.start && !action.end) finished = false;
+    failed ||= action.status === 'failed';
+    if (action.status === 'started') finished = false;
   }
   return { id, time, duration: last - time, failed, finished, children };
 }
@@ -90,15 +97,16 @@ export function addTo<Key, Item>(groups: Map<Key, Item[]>, key: Key, item: Item)
   if (!groups.get(key)?.push(item)) groups.set(key, [item]);
 }
 
-export const byStart = (a: Task, b: Task): number => byTime(firstRecord(a.children[0]!), firstRecord(b.children[0]!));
+const byStart = (a: Task, b: Task): number => byTime(firstRecord(a.children[0]!), firstRecord(b.children[0]!));
 
 /** The tasks among these entries, oldest first. The entries may be late, shuffled, repeated or partly missing. */
-export function buildTasks(entries: Iterable<Entry>): Task[] {
+export function buildTasks(entries: Iterable<LogEntry>): Task[] {
   check(Symbol.iterator in Object(entries), 'the entries of buildTasks', entries, 'an array of records');
   const [convert, isFirst] = [createEliotConverter(), createFirstSight()];
   const groups = new Map<string, LogRecord[]>();
   for (const entry of entries) {
     const record = isEliot(entry) ? convert(entry) : entry;
+    checkRecord(record, 'an entry of buildTasks');
     if (record.task !== undefined && isFirst(record)) addTo(groups, record.task, record);
   }
   return Array.from(groups, ([id, records]) => buildTask(id, records)).sort(byStart);

@@ -1,6 +1,6 @@
 // Bytes as text with \n for a line end, in the encoding that the file's first bytes show.
 
-import { join, peek } from './bytes.js';
+import { type ByteSource, join, peek, type Pieces, piecesOf } from './bytes.js';
 import { LogFileError } from './limits.js';
 
 export interface Text {
@@ -52,7 +52,7 @@ function decoderFor(head: Uint8Array, name: string): Decode {
   return (bytes, last) => ({ text: decoder.decode(bytes, { stream: !last }), lossy: false });
 }
 
-export async function* decode(pieces: AsyncGenerator<Uint8Array, void>, name: string): AsyncGenerator<Text> {
+export async function* decode(pieces: Pieces, name: string): AsyncGenerator<Text> {
   const [head, whole] = await peek(pieces);
   let decoder: Decode | undefined;
   let afterReturn = false;
@@ -64,4 +64,14 @@ export async function* decode(pieces: AsyncGenerator<Uint8Array, void>, name: st
     yield { text: rest.includes('\r') ? rest.replace(/\r\n?/g, '\n') : rest, lossy };
   }
   yield decoder!(new Uint8Array(), true);
+}
+
+/** The whole of a small file. */
+export async function readText(source: ByteSource, name: string): Promise<Text> {
+  const whole = { text: '', lossy: false };
+  for await (const { text, lossy } of decode(piecesOf(source), name)) {
+    whole.text += text;
+    whole.lossy ||= lossy;
+  }
+  return whole;
 }

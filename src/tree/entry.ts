@@ -1,4 +1,4 @@
-import { isObject } from '../core/check.js';
+import { check, isObject } from '../core/check.js';
 import { isRecord } from '../core/is-record.js';
 import type { Level } from '../core/level.js';
 import type { CallSite, Json, LogRecord } from '../core/record.js';
@@ -14,7 +14,7 @@ export interface EliotMessage {
 }
 
 /** What a log file holds. */
-export type Entry = LogRecord | EliotMessage;
+export type LogEntry = LogRecord | EliotMessage;
 
 /** The key of the text that an Eliot message was read from, which tells 1.0 from 1. */
 export const TEXT = Symbol('text');
@@ -37,7 +37,12 @@ export function isEliotMessage(value: unknown): value is EliotMessage {
   );
 }
 
-export const isEliot = (entry: Entry): entry is EliotMessage => isEliotMessage(entry);
+export const isEliot = (entry: LogEntry): entry is EliotMessage => isEliotMessage(entry);
+
+/** Catches a caller's mistake, such as lines of text in place of records. Files get the whole of `isRecord`. */
+export function checkRecord(entry: LogRecord, option: string): void {
+  check(isObject(entry) && isObject(entry.fields), option, entry, 'a record or an Eliot message, as readLog gives');
+}
 
 const KINDS = [
   {
@@ -64,7 +69,7 @@ export function faultOf(value: unknown): string {
   return `looks like ${kind.name}, but its "${key}" is ${key in given ? 'not valid' : 'missing'}`;
 }
 
-/** `isRecord` lets any `site` through. */
+/** Stricter than `isRecord`, which does not look at the column. */
 export function isSite(site: unknown): site is CallSite {
   return (
     isObject(site) && typeof site.file === 'string' && typeof site.line === 'number' && typeof site.column === 'number'

@@ -1,11 +1,11 @@
 import { check, checkKeys, checkList } from '../core/check.js';
 import { type LevelInput, RANK, rankOf } from '../core/level.js';
 import type { LogRecord } from '../core/record.js';
-import { eliotLevel, type Entry, isEliot } from './entry.js';
+import { eliotLevel, isEliot, type LogEntry } from './entry.js';
 import { compileQuery } from './query.js';
 
 /** An entry must meet all that are given. */
-export interface FilterOptions {
+export interface EntryFilterOptions {
   /** This level and above. */
   level?: LevelInput | undefined;
   /** This logger and those under it. */
@@ -24,11 +24,11 @@ export interface FilterOptions {
   select?: readonly string[] | undefined;
 }
 
-export type EntryTest = (entry: Entry) => boolean;
+export type EntryTest = (entry: LogEntry) => boolean;
 
 const TEXTS = ['logger', 'source', 'session', 'task', 'text'] as const;
 
-const timeOf = (entry: Entry): number => (isEliot(entry) ? entry.timestamp * 1000 : entry.time);
+const timeOf = (entry: LogEntry): number => (isEliot(entry) ? entry.timestamp * 1000 : entry.time);
 
 function textTest(text: string): EntryTest {
   const pattern = new RegExp(text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'i');
@@ -59,15 +59,15 @@ function textTest(text: string): EntryTest {
   };
 }
 
-/** A test for records and Eliot messages. Throws a SyntaxError for a bad query. */
-export function createFilter(options: FilterOptions): EntryTest {
-  checkKeys(options, 'createFilter', [...TEXTS, 'level', 'start', 'end', 'select']);
+/** Keeps or drops records and Eliot messages, in `formatLog` or wherever a Filter goes. Throws a SyntaxError for a bad query. */
+export function entryFilter(options: EntryFilterOptions): EntryTest {
+  checkKeys(options, 'entryFilter', [...TEXTS, 'level', 'start', 'end', 'select']);
   for (const key of TEXTS)
-    check(typeof (options[key] ?? '') === 'string', `createFilter.${key}`, options[key], 'a string');
+    check(typeof (options[key] ?? '') === 'string', `entryFilter.${key}`, options[key], 'a string');
   for (const key of ['start', 'end'] as const)
-    check(Number.isFinite(options[key] ?? 0), `createFilter.${key}`, options[key], 'milliseconds since the epoch');
+    check(Number.isFinite(options[key] ?? 0), `entryFilter.${key}`, options[key], 'milliseconds since the epoch');
   const { level, logger, source, session, task, start, end, text } = options;
-  const select = checkList(options.select, 'createFilter.select', (query, path) =>
+  const select = checkList(options.select, 'entryFilter.select', (query, path) =>
     check(typeof query === 'string', path, query, 'a JMESPath expression'),
   );
 
@@ -75,7 +75,7 @@ export function createFilter(options: FilterOptions): EntryTest {
   const ofRecords = (test: (record: LogRecord) => boolean): number =>
     tests.push((each) => !isEliot(each) && test(each));
   if (level !== undefined) {
-    const rank = rankOf(level, 'createFilter.level');
+    const rank = rankOf(level, 'entryFilter.level');
     tests.push((entry) => RANK[isEliot(entry) ? eliotLevel(entry) : entry.level] >= rank);
   }
   if (logger) ofRecords((record) => record.logger === logger || record.logger.startsWith(`${logger}.`));

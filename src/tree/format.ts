@@ -1,11 +1,11 @@
 // From entries to text: filter, gather into tasks, choose tasks, write.
 
-import { check, checkFlag, checkFunction, checkKeys } from '../core/check.js';
+import { check, checkFlag, checkFunction, checkKeys, checkList } from '../core/check.js';
 import { escapeControls } from '../core/line.js';
 import type { LogRecord } from '../core/record.js';
 import { type EliotTask, gatherEliot } from './eliot-task.js';
 import { createEliotText } from './eliot-text.js';
-import { type Entry, isEliot, statusOf, TEXT, type WithText } from './entry.js';
+import { checkRecord, isEliot, type LogEntry, statusOf, TEXT, type WithText } from './entry.js';
 import type { EntryTest } from './filter.js';
 import { createEliotConverter } from './from-eliot.js';
 import { gatherLive, gatherWhole, type Item } from './gather.js';
@@ -36,7 +36,8 @@ export interface FormatLogOptions extends TextOptions {
   onDuplicates?: (count: number) => void;
 }
 
-type Batches = AsyncIterable<readonly Entry[]> | Iterable<readonly Entry[]>;
+type Some = LogEntry | readonly LogEntry[];
+type Input = AsyncIterable<Some> | Iterable<Some>;
 
 /** How many records or tasks an endless input is remembered for, to know duplicates. */
 const LIVE_MEMORY = 100_000;
@@ -66,7 +67,12 @@ function eliotDuration({ messages }: EliotTask): number {
   return times.reduce((a, b) => Math.max(a, b)) - times.reduce((a, b) => Math.min(a, b));
 }
 
-async function* write(batches: Batches, options: FormatLogOptions, pen: Pen): AsyncGenerator<string> {
+/** `formatLog` without its checks, and with a pen of the caller's own. */
+export async function* writeLog(
+  input: Input,
+  options: Omit<FormatLogOptions, keyof TextOptions>,
+  pen: Pen,
+): AsyncGenerator<string> {
   const { format = 'text', filter, failed, slowerThan, mapStacks } = options;
   const live = options.live && format === 'text';
   const choosy = failed || slowerThan !== undefined;
@@ -104,10 +110,11 @@ async function* write(batches: Batches, options: FormatLogOptions, pen: Pen): As
     return map(inOrder, (record) => (chosen.has(record.task ?? '') ? jsonLine(record) : ''));
   }
 
-  for await (const batch of batches) {
+  for await (const some of input) {
     let out = '';
-    for (const entry of batch) {
+    for (const entry of Array.isArray(some) ? (some as LogEntry[]) : [some as LogEntry]) {
       const isTheirs = isEliot(entry);
+      if (!isTheirs) checkRecord(entry, 'an entry of formatLog');
       const passes = !filter || filter(entry);
       if (isTheirs && !convert) {
         const task = passes && eliot.add(entry);
@@ -133,22 +140,32 @@ async function* write(batches: Batches, options: FormatLogOptions, pen: Pen): As
   if (duplicates) options.onDuplicates?.(duplicates);
 }
 
-/** Writes batches of entries, as `readLog` yields them, as trees or in another format. Yields the text in pieces. */
-export function formatLog(batches: Batches, options: FormatLogOptions = {}): AsyncGenerator<string> {
-  const isList = Array.isArray(batches) ? batches.every(Array.isArray) : Symbol.iterator in Object(batches);
-  check(
-    isList || Symbol.asyncIterator in Object(batches),
-    'the input of formatLog',
-    batches,
-    'readLog(file) or [records]',
-  );
+function checkOptions(options: FormatLogOptions): void {
   const callbacks = ['filter', 'mapStacks', 'onDuplicates'] as const;
   checkKeys(options, 'formatLog', ['format', 'failed', 'slowerThan', 'live', ...callbacks, ...TEXT_OPTIONS]);
-  const { format = 'text', failed = false, live = false, slowerThan = 0 } = options;
+  const { format = 'text', slowerThan = 0, fieldLimit = 0, theme = 'dark' } = options;
   check(FORMATS.includes(format), 'formatLog.format', format, FORMATS.join(', '));
-  checkFlag(failed, 'formatLog.failed');
-  checkFlag(live, 'formatLog.live');
   check(typeof slowerThan === 'number' && slowerThan >= 0, 'formatLog.slowerThan', slowerThan, 'milliseconds');
+  check(
+    Number.isInteger(fieldLimit) && fieldLimit >= 0,
+    'formatLog.fieldLimit',
+    fieldLimit,
+    'a whole number; 0 is none',
+  );
+  check(theme === 'dark' || theme === 'light', 'formatLog.theme', theme, "'dark' or 'light'");
+  checkList(options.ignoreFields, 'formatLog.ignoreFields', (key, path) =>
+    check(typeof key === 'string', path, key, "a field's name"),
+  );
+  for (const key of ['failed', 'live', 'raw', 'localTimezone', 'ascii'] as const)
+    if (options[key] !== undefined) checkFlag(options[key], `formatLog.${key}`);
   for (const key of callbacks) if (options[key] !== undefined) checkFunction(options[key], `formatLog.${key}`);
-  return write(batches, options, createPen(options, 'formatLog'));
+}
+
+/** Writes `readLog(file)`, `ring.read()` or an array of entries, as trees or in another format. Yields the text in pieces. */
+export function formatLog(input: Input, options: FormatLogOptions = {}): AsyncGenerator<string> {
+  const isIterable =
+    typeof input === 'object' && [Symbol.iterator, Symbol.asyncIterator].some((key) => key in Object(input));
+  check(isIterable, 'the input of formatLog', input, 'readLog(file), ring.read() or an array of records');
+  checkOptions(options);
+  return writeLog(input, options, createPen(options));
 }

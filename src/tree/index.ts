@@ -1,6 +1,6 @@
 export { buildTasks } from './build.js';
-export type { EliotMessage, Entry } from './entry.js';
-export { createFilter, type FilterOptions } from './filter.js';
+export type { EliotMessage, LogEntry } from './entry.js';
+export { entryFilter, type EntryFilterOptions } from './filter.js';
 export { formatLog, type FormatLogOptions } from './format.js';
 export { LogFileError } from './limits.js';
 export { type LineProblem, readLog, type ReadLogOptions } from './read.js';

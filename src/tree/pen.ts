@@ -1,7 +1,6 @@
 // What both kinds of tree are drawn with.
 
-import { check, checkFlag, checkList } from '../core/check.js';
-import { createTheme, type Paint, plain, type Theme, type ThemeOverrides } from './theme.js';
+import { createTheme, type Paint, type Palette, PALETTES, type Theme } from './theme.js';
 
 export interface TextOptions {
   /** The most characters of a value; 0 is no limit. Default: 100. */
@@ -14,15 +13,9 @@ export interface TextOptions {
   ascii?: boolean;
   /** Colours for a terminal with this background. Default: no colour. */
   theme?: 'dark' | 'light' | undefined;
-  themeOverrides?: ThemeOverrides;
-  /** Whether the theme colours the tree's lines too. Default: true. */
-  colorTree?: boolean;
 }
 
-export const TEXT_OPTIONS = [
-  ...['fieldLimit', 'ignoreFields', 'raw', 'localTimezone', 'ascii'],
-  ...['theme', 'themeOverrides', 'colorTree'],
-];
+export const TEXT_OPTIONS = ['fieldLimit', 'ignoreFields', 'raw', 'localTimezone', 'ascii', 'theme'];
 
 /** The lines at one indent: before a child, before the last child, and what each passes down. */
 export class Indent {
@@ -72,23 +65,17 @@ export interface Pen {
   readonly zone: string;
 }
 
-export function createPen(options: TextOptions, path: string): Pen {
-  const { fieldLimit = 100, raw = false, localTimezone = false, ascii = false, colorTree = true } = options;
-  check(Number.isInteger(fieldLimit) && fieldLimit >= 0, `${path}.fieldLimit`, fieldLimit, 'a whole number; 0 is none');
-  check([undefined, 'dark', 'light'].includes(options.theme), `${path}.theme`, options.theme, "'dark' or 'light'");
-  for (const [key, flag] of Object.entries({ raw, localTimezone, ascii, colorTree })) checkFlag(flag, `${path}.${key}`);
-  const ignored = checkList(options.ignoreFields, `${path}.ignoreFields`, (key, at) =>
-    check(typeof key === 'string', at, key, "a field's name"),
-  );
-  const theme = createTheme(options.theme, options.themeOverrides ?? {}, `${path}.themeOverrides`);
+export function createPen(options: TextOptions, overrides?: Partial<Palette>): Pen {
+  const { fieldLimit = 100, ignoreFields, raw = false, localTimezone, ascii } = options;
+  const theme = createTheme(options.theme && { ...PALETTES[options.theme], ...overrides });
   const lines = ascii ? { fork: '|-- ', last: '+-- ', down: '|   ' } : { fork: '├── ', last: '└── ', down: '│   ' };
-  const paints = colorTree ? [theme.tree_color0, theme.tree_color1, theme.tree_color2] : [plain, plain, plain];
+  const paints = [theme.tree_color0, theme.tree_color1, theme.tree_color2];
   return {
     theme,
-    top: new Indent({ ...lines, paints, failed: colorTree ? theme.tree_failed : plain }, '', 0, false),
+    top: new Indent({ ...lines, paints, failed: theme.tree_failed }, '', 0, false),
     ...(ascii ? { arrow: '=>', hourglass: '|Y|', newline: '\n' } : { arrow: '⇒', hourglass: '⧖', newline: '⏎' }),
     fieldLimit,
-    ignored: new Set(ignored),
+    ignored: new Set(ignoreFields),
     raw,
     clock(ms) {
       const shown = new Date(localTimezone ? ms - new Date(ms).getTimezoneOffset() * 60_000 : ms);

@@ -1,18 +1,22 @@
 import { check, checkCount, checkFunction, checkKeys } from '../core/check.js';
 import { isRecord } from '../core/is-record.js';
-import { type ByteSource, unpack } from './bytes.js';
+import { type ByteSource, piecesOf } from './bytes.js';
 import { decode } from './decode.js';
-import { type Entry, faultOf, isEliotMessage, TEXT, type WithText } from './entry.js';
+import { faultOf, isEliotMessage, type LogEntry, TEXT, type WithText } from './entry.js';
+import { unpack } from './gunzip.js';
 import { LogFileError, MAX_DEPTH, MAX_LINE, MAX_UNPACKED } from './limits.js';
 import { quoteNotFinite } from './python.js';
 import { createSplitter } from './split.js';
 
-/** A line that was not read, or not exactly. */
+/** A line that was not read, or may be misread. */
 export interface LineProblem {
   readonly file: string;
   readonly line: number;
-  /** 'skipped' is no log entry, 'refused' is past a limit, and 'altered' was read with bytes replaced. */
-  readonly kind: 'skipped' | 'refused' | 'altered';
+  /**
+   * 'skipped' is no log entry, 'refused' is past a limit, and 'altered' was read with bytes replaced.
+   * 'suspect' was read as written, but its time seems to be in another unit. Only a file's first is reported.
+   */
+  readonly kind: 'skipped' | 'refused' | 'altered' | 'suspect';
   /** All of the above, for people. */
   readonly message: string;
 }
@@ -46,12 +50,18 @@ function isDeeper(value: unknown, depth: number): boolean {
   return !depth || Object.values(value).some((child) => isDeeper(child, depth - 1));
 }
 
-async function* read(source: ByteSource, options: Required<ReadLogOptions>): AsyncGenerator<Entry[]> {
+/** As milliseconds, these would be the spring of 1970, or thousands of years from now. */
+function otherUnitOf(time: number): string | undefined {
+  return time >= 1e9 && time < 1e10 ? 'seconds' : time >= 1e15 ? 'microseconds' : undefined;
+}
+
+async function* read(source: ByteSource, options: Required<ReadLogOptions>): AsyncGenerator<LogEntry[]> {
   const { name, onProblem, maxUnpackedBytes } = options;
   const waiting: LineProblem[] = [];
-  let batch: Entry[] = [];
+  let batch: LogEntry[] = [];
   let found = false;
   let lossy = false;
+  let unit: string | undefined;
   let atEnd = false;
   let first: string | undefined;
 
@@ -66,6 +76,12 @@ async function* read(source: ByteSource, options: Required<ReadLogOptions>): Asy
         return report(line, 'refused', `nests actions deeper than the limit of ${MAX_DEPTH}`);
       if (text) (value as WithText)[TEXT] = text;
     } else if (!isRecord(value)) return report(line, 'skipped', faultOf(value));
+    else if (!unit && (unit = otherUnitOf(value.time)))
+      report(
+        line,
+        'suspect',
+        `has a "time" that seems to be in ${unit}. It is read as milliseconds, as are those after it`,
+      );
     batch.push(value);
     if (lossy && text?.includes('\ufffd')) report(line, 'altered', 'has bytes that are not UTF-8, shown as \ufffd');
   }
@@ -81,14 +97,14 @@ async function* read(source: ByteSource, options: Required<ReadLogOptions>): Asy
     else take(value, line, text);
   });
 
-  function* hand(): Generator<Entry[]> {
+  function* hand(): Generator<LogEntry[]> {
     found ||= batch.length > 0;
     if (found || waiting.length > MAX_WAITING) waiting.splice(0).forEach((problem) => onProblem(problem));
     if (batch.length) yield batch;
     batch = [];
   }
 
-  for await (const piece of decode(await unpack(source, name, maxUnpackedBytes), name)) {
+  for await (const piece of decode(await unpack(piecesOf(source), name, maxUnpackedBytes), name)) {
     lossy ||= piece.lossy;
     splitter.push(piece.text);
     yield* hand();
@@ -103,7 +119,7 @@ async function* read(source: ByteSource, options: Required<ReadLogOptions>): Asy
  * Yields the entries of a log file, hindlog's or Eliot's, in batches as its bytes arrive.
  * Throws a LogFileError, after what could be read, if it is no log, is damaged or unpacks to too much.
  */
-export function readLog(source: ByteSource, options: ReadLogOptions = {}): AsyncGenerator<Entry[]> {
+export function readLog(source: ByteSource, options: ReadLogOptions = {}): AsyncGenerator<LogEntry[]> {
   const isSource = Object(source) === source && ['getReader', 'stream', Symbol.asyncIterator].some((k) => k in source);
   check(isSource, 'the source of readLog', source, 'a Blob, a ReadableStream or an async iterable of bytes');
   checkKeys(options, 'readLog', ['name', 'onProblem', 'maxUnpackedBytes']);

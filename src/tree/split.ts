@@ -10,18 +10,19 @@ export interface Splitter {
   end(): void;
 }
 
-/** An array of objects, or an object that was printed over several lines. */
-const SPREAD = /^\s*(\[\s*[{\]]|\{[ \t]*\n\s*")/;
-const UNDECIDED = /^\s*([[{]\s*)?$/;
+const ARRAY = /^[^\S\n]*\[\s*[{\]]/;
+const INDENTED = /^[^\S\n]*\{[ \t]*\n\s*"/;
+const OBJECT = /^[^\S\n]*\{/;
+const UNDECIDED = /^[^\S\n]*([[{]\s*)?$/;
+const MAX_HEAD = 1000;
 
 /** Adds to a piece, and lets go of it once it is too long. */
 function grow(piece: string | undefined, more: string): string | undefined {
   return piece === undefined || piece.length + more.length > MAX_LINE ? undefined : piece + more;
 }
 
-function splitLines(onPiece: OnPiece): Splitter {
+function splitLines(onPiece: OnPiece, line: number): Splitter {
   let piece: string | undefined = '';
-  let line = 1;
   return {
     push(text) {
       let from = 0;
@@ -36,12 +37,11 @@ function splitLines(onPiece: OnPiece): Splitter {
 }
 
 /** Finds the outermost objects by their braces, so that an array need not fit in memory or be closed. */
-function splitObjects(onPiece: OnPiece): Splitter {
+function splitObjects(onPiece: OnPiece, line: number): Splitter {
   let piece: string | undefined = '';
   let state: 'between' | 'object' | 'string' | 'escape' | 'other' = 'between';
   let depth = 0;
-  let line = 1;
-  let firstLine = 1;
+  let firstLine = line;
   return {
     push(text) {
       let from = 0;
@@ -74,21 +74,37 @@ function splitObjects(onPiece: OnPiece): Splitter {
   };
 }
 
-/** Splits by lines or by braces, as the beginning of the text suggests. */
+/** Splits by lines or by braces, as the first JSON in the text suggests. A title or a code fence may come before it. */
 export function createSplitter(onPiece: OnPiece): Splitter {
   let chosen: Splitter | undefined;
   let head = '';
-  function choose(): Splitter {
-    chosen = (SPREAD.test(head) ? splitObjects : splitLines)(onPiece);
-    chosen.push(head);
+  let line = 1;
+  let afterText = false;
+
+  function choose(split: typeof splitLines): Splitter {
+    (chosen = split(onPiece, line)).push(head);
     return chosen;
   }
+
+  function look(): void {
+    while (head.length > MAX_HEAD || !UNDECIDED.test(head)) {
+      // An indented object after other text is more likely a program's dump of its settings than a record.
+      if (ARRAY.test(head) || (!afterText && INDENTED.test(head))) return void choose(splitObjects);
+      const end = head.indexOf('\n');
+      if (OBJECT.test(head) || (end < 0 && head.length > MAX_HEAD)) return void choose(splitLines);
+      if (end < 0) break;
+      afterText ||= /\S/.test(head.slice(0, end));
+      onPiece(grow('', head.slice(0, end)), line++);
+      head = head.slice(end + 1);
+    }
+  }
+
   return {
     push(text) {
       if (chosen) return chosen.push(text);
       head += text;
-      if (head.length > 1000 || !UNDECIDED.test(head)) choose();
+      look();
     },
-    end: () => (chosen ?? choose()).end(),
+    end: () => (chosen ?? choose(splitLines)).end(),
   };
 }

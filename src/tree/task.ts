@@ -2,9 +2,14 @@
 
 import type { LogRecord } from '../core/record.js';
 
+/** Unlike a record, it has `children`. */
 export interface ActionNode {
   readonly id: string;
-  /** Missing if it was evicted, or the action is wide. An action known only by what it logged has no `end` either. */
+  /** This and `status` are undefined if the log has only what was logged inside the action. */
+  readonly type: string | undefined;
+  /** 'started' if the log has no end for it. */
+  readonly status: LogRecord['status'];
+  /** Missing if it was evicted, or the action is wide. */
   readonly start: LogRecord | undefined;
   readonly end: LogRecord | undefined;
   readonly source: string;
@@ -32,10 +37,10 @@ export interface Task {
 
 export const isAction = (node: TaskNode): node is ActionNode => !('level' in node);
 
-export const nameOf = ({ start, end }: ActionNode): string => (start ?? end)?.message ?? '(unknown action)';
+export const nameOf = ({ type }: ActionNode): string => type ?? '(unknown action)';
 
-export function outcomeOf({ start, end }: ActionNode): 'succeeded' | 'failed' | 'unfinished' | 'unknown' {
-  return end ? (end.status === 'failed' ? 'failed' : 'succeeded') : start ? 'unfinished' : 'unknown';
+export function outcomeOf({ status }: ActionNode): 'succeeded' | 'failed' | 'unfinished' | 'unknown' {
+  return status === 'started' ? 'unfinished' : (status ?? 'unknown');
 }
 
 export function byTime(a: LogRecord, b: LogRecord): number {

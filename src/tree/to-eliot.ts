@@ -3,6 +3,7 @@
 
 import type { ErrorInfo, Json, JsonObject, LogRecord } from '../core/record.js';
 import { errorLines } from '../core/line.js';
+import { createAction } from './build.js';
 import { fieldsOf } from './fields.js';
 import { jsonLine } from './json-line.js';
 import { type ActionNode, isAction, nameOf, type Task, type TaskNode } from './task.js';
@@ -38,10 +39,10 @@ function messageLine(uuid: string, level: number[], record: LogRecord): string {
   return line(uuid, level, time, { ...own, ...errorFields(error) }, fields);
 }
 
-function nodeLines(uuid: string, level: number[], node: TaskNode, lastTime: number, name?: string): string {
+function nodeLines(uuid: string, level: number[], node: TaskNode, lastTime: number): string {
   if (!isAction(node)) return messageLine(uuid, level, node);
   const { start, end, time, duration, source } = node;
-  const action_type = name ?? nameOf(node);
+  const action_type = nameOf(node);
   const began = { action_type, action_status: 'started', source, released: start?.released };
   let place = 1;
   let out = line(
@@ -57,7 +58,7 @@ function nodeLines(uuid: string, level: number[], node: TaskNode, lastTime: numb
 
   const unfinished = { action_status: 'failed', exception: 'hindlog.Unfinished', reason: 'The log has no end for it.' };
   const ended = end
-    ? { action_status: end.status === 'failed' ? 'failed' : 'succeeded', ...errorFields(end.error) }
+    ? { action_status: node.status, ...errorFields(end.error) }
     : { ...(start ? unfinished : { action_status: 'succeeded' }), hindlog_missing: true };
   const endTime = duration === undefined ? (end?.time ?? lastTime) : time + duration;
   return out + line(uuid, [...level, place + 1], endTime, { action_type, ...ended }, fieldsOf(node).results);
@@ -67,8 +68,15 @@ export function taskAsEliot({ id, time, duration, children }: Task): string {
   const uuid = id.replace(/^(\w{8})(\w{4})(\w{4})(\w{4})(\w{12})$/, '$1-$2-$3-$4-$5');
   const first = children[0]!;
   if (children.length === 1 && isAction(first)) return nodeLines(uuid, [], first, time + duration);
-  const root: ActionNode = { id, start: undefined, end: undefined, source: first.source, time, duration, children };
-  return nodeLines(uuid, [], root, time + duration, 'hindlog:task');
+  const root: ActionNode = {
+    ...createAction(id),
+    type: 'hindlog:task',
+    source: first.source,
+    time,
+    duration,
+    children,
+  };
+  return nodeLines(uuid, [], root, time + duration);
 }
 
 /** In Eliot a message outside any action is a task of its own. */

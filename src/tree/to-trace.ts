@@ -41,13 +41,7 @@ function* eventsOf(items: readonly Item[]): Generator<object> {
       const { action, from, to } = span;
       const { task, logger } = action.start ?? action.end ?? firstRecord(action);
       const { error, notes } = action.end ?? {};
-      const args = {
-        status: outcomeOf(action),
-        task,
-        ...fieldsOf(action),
-        error,
-        notes,
-      };
+      const args = { status: outcomeOf(action), task, ...fieldsOf(action), error, notes };
       yield {
         name: nameOf(action),
         cat: logger || 'hindlog',

@@ -18,8 +18,8 @@ const PUBLIC = {
     captureConsole captureCspViolations captureErrors captureLongFrames captureResourceErrors persistLevels
     start traceFetch`,
   'hindlog/http': `ShipFormat ShipOptions Shipper ShipperStats ship`,
-  'hindlog/tree': `ActionNode EliotMessage Entry FilterOptions FormatLogOptions LineProblem LogFileError
-    ReadLogOptions Task buildTasks createFilter createStackMapper formatLog readLog`,
+  'hindlog/tree': `ActionNode EliotMessage EntryFilterOptions FormatLogOptions LineProblem LogEntry LogFileError
+    ReadLogOptions Task buildTasks createStackMapper entryFilter formatLog readLog`,
   'hindlog/inspector': `InspectorElement defineInspector`,
   'hindlog/node': `Collector CollectorOptions CollectorStats FileSinkOptions JournaldSinkOptions StreamSinkOptions
     SyslogSinkOptions UdplogSinkOptions createCollector fileSink journaldSink startAsyncContext

@@ -1,7 +1,9 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { isoTime, milliseconds } from '../../src/cli/flag-values.ts';
+import { parseThemeOverrides } from '../../src/cli/theme-overrides.ts';
 import { range } from '../support/capture.ts';
 import { eliotTask, failedJob, format, ndjson, quickJob, SOURCE_MAP, T0 } from '../tree/support.ts';
 import { folderWith, hindlog, launch } from './support.ts';
@@ -51,7 +53,10 @@ test('takes our own flags', async () => {
 
 test("reads eliot-tree's settings, under the flags, and can read what it shows", async () => {
   const settings = { raw: true, field_limit: 5, color: 'always', theme_overrides: { root: ['magenta', ['bold']] } };
-  const cwd = folderWith({ 'eliot-tree/config.json': JSON.stringify(settings), 'e.log': ndjson(eliotTask()) });
+  const cwd = folderWith({
+    'eliot-tree/config.json': Buffer.from(`\ufeff${JSON.stringify(settings)}`, 'utf16le'),
+    'e.log': ndjson(eliotTask()),
+  });
   const defaults = JSON.parse((await tree(cwd, '--show-default-config')).stdout);
   const current = (await tree(cwd, '--show-current-config -l 7')).stdout;
   const { raw, ...rest } = settings;
@@ -106,9 +111,35 @@ test.each([
   ['--format xml e.log', '--format cannot be "xml". Use text, ndjson, eliot, trace.'],
   ['--source-maps e.log e.log', '--source-maps found no .map file at e.log'],
   ['--config c.json e.log', 'c.json: theme_overrides.root cannot be "mauve"'],
+  ['--config latin.json e.log', 'latin.json has bytes that are not UTF-8'],
 ])('refuses %s', async (flags, message) => {
-  const cwd = folderWith({ 'e.log': ndjson(eliotTask()), 'c.json': '{"theme_overrides":{"root":["mauve"]}}' });
+  const cwd = folderWith({
+    'latin.json': Buffer.from('{"ignored_fields":["é"]}', 'latin1'),
+    'e.log': ndjson(eliotTask()),
+    'c.json': '{"theme_overrides":{"root":["mauve"]}}',
+  });
   expect(await tree(cwd, flags)).toEqual({ code: 2, stdout: '', stderr: expect.stringContaining(message) });
+});
+
+test.each([
+  [['deep_sky_blue_4c', 'GREY_93', null], '38;5;25 48;5;255'],
+  [['#010203', 9, ['bold', 4]], '38;2;1;2;3 48;5;9 1 4'],
+  [[null, '#f80', ['res_dim']], '48;2;255;136;0 22'],
+  [['orange_3', ['underlined']], '38;5;172 4'],
+])('the style %j is the escape codes %s', (style, codes) => {
+  expect(parseThemeOverrides({ root: style })).toEqual({ root: codes.replace(/(\S+) ?/g, '\x1b[$1m') });
+});
+
+test.each([[{ root: [256] }], [{ root: 'red' }], [{ root: [1, 2, ['loud']] }], [{ trunk: [] }]])(
+  'refuses the theme %j',
+  (given) => {
+    expect(() => parseThemeOverrides(given)).toThrow(/theme_overrides/);
+  },
+);
+
+test('tells its version', async () => {
+  const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+  expect(await hindlog(folderWith(), '--version')).toEqual({ code: 0, stdout: `${version}\n`, stderr: '' });
 });
 
 test('times are ISO 8601 and UTC, and durations have units', () => {

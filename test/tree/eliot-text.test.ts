@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { createFilter } from 'hindlog/tree';
+import { entryFilter } from 'hindlog/tree';
 import { expect, test } from 'vitest';
 import { SEEDED } from '../support/capture.ts';
 import { eliotTask, format, ndjson, SHARED } from './support.ts';
@@ -23,7 +23,7 @@ else
     ['nested', 'ascii', { ascii: true }],
     ['nested', 'raw', { raw: true }],
     ['values', 'limit-0', { fieldLimit: 0 }],
-    ['remote', 'select', { filter: createFilter({ select: ['action_type == `"resize"`'] }) }],
+    ['remote', 'select', { filter: entryFilter({ select: ['action_type == `"resize"`'] }) }],
   ])("equals eliot-tree's output for %s, %s", async (name, kind, options) => {
     const printed = await format(readFileSync(`${SHARED}/${name}.log`), options);
     expect(printed).toBe(readFileSync(`${SHARED}/${name}.${kind}.txt`, 'utf8'));
@@ -94,12 +94,11 @@ test('a duration that is exactly half way rounds to even', async () => {
 
 test('colours add nothing but escape codes, and a failed action has red lines', async () => {
   const messages = eliotTask('u1', 'failed');
-  const colored = await format(messages, { theme: 'dark', themeOverrides: { root: ['#010203', 9, ['bold']] } });
+  const colored = await format(messages, { theme: 'dark' });
   // eslint-disable-next-line no-control-regex
   expect(colored.replace(/\x1b\[[\d;]*m/g, '')).toBe(await format(messages));
-  expect(colored).toContain('\x1b[38;2;1;2;3m\x1b[48;5;9m\x1b[1mu1\x1b[0m\n');
+  expect(colored).toContain('\x1b[38;5;15m\x1b[1mu1\x1b[0m\n');
   expect(colored).toContain('\x1b[38;5;1m├── \x1b[0m');
-  expect(await format(messages, { theme: 'dark', colorTree: false })).toContain('\n    ├── ');
 });
 
 test('chooses failed and slow tasks, and passes them on as they came', async () => {

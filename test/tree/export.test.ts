@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import { getLogger } from 'hindlog';
-import { createFilter } from 'hindlog/tree';
+import { entryFilter } from 'hindlog/tree';
 import { expect, test } from 'vitest';
 import { capture, range, record, SEEDED, tick } from '../support/capture.ts';
 import { eliotTask, failedJob, format, ndjson, quickJob, read, T0 } from './support.ts';
@@ -60,7 +60,7 @@ test('JSON Lines keep the order and every byte, and take filters', async () => {
   const records = [...failedJob(), ...quickJob(100)];
   expect(await format(records, { format: 'ndjson' })).toBe(ndjson(records));
   expect(await format(records, { format: 'ndjson', failed: true })).toBe(ndjson(records.slice(1, 9)));
-  expect(await format(records, { format: 'ndjson', filter: createFilter({ level: 'error' }) })).toBe(
+  expect(await format(records, { format: 'ndjson', filter: entryFilter({ level: 'error' }) })).toBe(
     ndjson(records.slice(7, 9)),
   );
   const converted = await read(await format(eliotTask(), { format: 'ndjson' }));

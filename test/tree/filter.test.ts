@@ -1,9 +1,11 @@
-import { createFilter } from 'hindlog/tree';
+import { getLogger } from 'hindlog';
+import { entryFilter } from 'hindlog/tree';
 import { expect, test } from 'vitest';
+import { capture } from '../support/capture.ts';
 import { eliotTask, failedJob, quickJob, T0 } from './support.ts';
 
 const records = [...failedJob(), ...quickJob(100)];
-const passing = (entries, options) => entries.flatMap((entry, at) => (createFilter(options)(entry) ? at : []));
+const passing = (entries, options) => entries.flatMap((entry, at) => (entryFilter(options)(entry) ? at : []));
 
 test.each([
   [{ level: 'ERROR' }, [7, 8]],
@@ -39,9 +41,15 @@ test.each([
   [{ select: ['a =='] }, /"a ==" is not JMESPath: it ends too soon/],
   [{ select: ['a && contians(a, b)'] }, /there is no function contians\(\)/],
   [{ select: ['contains(a)'] }, /2 arguments but received 1/],
-  [{ select: 'a' }, /createFilter.select cannot be "a". Use an array/],
-  [{ level: 'loud' }, /createFilter.level/],
-  [{ start: '2026' }, /createFilter.start/],
+  [{ select: 'a' }, /entryFilter.select cannot be "a". Use an array/],
+  [{ level: 'loud' }, /entryFilter.level/],
+  [{ start: '2026' }, /entryFilter.start/],
 ])('refuses %j at once', (options, message) => {
-  expect(() => createFilter(options)).toThrow(message);
+  expect(() => entryFilter(options)).toThrow(message);
+});
+
+test('serves as a filter of the logger too', () => {
+  const logged = capture({ filters: [entryFilter({ select: ['fields.size > `1`'] })] }).records;
+  for (const size of [1, 2]) getLogger().info('size {size}', { size });
+  expect(logged.map(({ message }) => message)).toEqual(['size 2']);
 });

@@ -63,6 +63,37 @@ test('skips other lines and a cut last line, naming each', async () => {
   });
 });
 
+test('finds an indented array after other lines, and still reads by lines after a dump of settings', async () => {
+  const fenced = `Here is the log:\n\n[see below]\n${JSON.stringify(records, null, 1)}\nthanks`;
+  const dumped = `settings:\n{\n "a": 1\n}\n{"time":1,\n${text}`;
+  for (const size of [1, 5, Infinity]) {
+    const [first, second] = [await read(fenced, { size }), await read(dumped, { size })];
+    expect([first.entries, second.entries]).toEqual([records, records]);
+    expect(first.problems).toEqual(
+      [1, 3, fenced.split('\n').length].map((line) => `a.log:${line}: skipped: the line is not JSON`),
+    );
+  }
+});
+
+test.each([
+  [1_790_000_000.5, 'seconds'],
+  [1_790_000_000_000_000, 'microseconds'],
+])('says once that a time of %d seems to be in %s', async (time, unit) => {
+  const entries = [record(1, { time: 0 }), record(2, { time }), record(3, { time })];
+  expect(await read(ndjson(entries))).toEqual({
+    entries,
+    problems: [expect.stringContaining(`a.log:2: suspect: the line has a "time" that seems to be in ${unit}.`)],
+  });
+});
+
+test('the limit on unpacking holds for joined gzip files together, and a cut last one is told of', async () => {
+  const joined = Buffer.concat([gzipSync(text), gzipSync(''), gzipSync(text)]);
+  const limited = await read(joined, { maxUnpackedBytes: Buffer.byteLength(text) + 1 });
+  expect([limited.entries, limited.error.message]).toEqual([records, expect.stringContaining('unpacks to more')]);
+  const cut = await read(joined.subarray(0, -40));
+  expect([cut.entries.slice(0, 3), cut.error.message]).toEqual([records, expect.stringContaining('cut or damaged')]);
+});
+
 test('names the key that spoils an entry', async () => {
   const spoiled = [record(1, { level: 'LOUD' }), record(2, { duration: '5' }), { task_uuid: 'u', task_level: [1] }];
   expect((await read(ndjson(spoiled) + text)).problems).toEqual([

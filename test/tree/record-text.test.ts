@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { getLogger } from 'hindlog';
-import { buildTasks, createFilter, formatLog } from 'hindlog/tree';
+import { getLogger, memoryRing } from 'hindlog';
+import { buildTasks, entryFilter, formatLog } from 'hindlog/tree';
 import { expect, test } from 'vitest';
-import { capture, range, record, SEEDED } from '../support/capture.ts';
+import { all, capture, range, record, SEEDED } from '../support/capture.ts';
 import { eliotTask, failedJob, format, quickJob, T0, TASK } from './support.ts';
 
 const TREE = `2026-01-02 03:04:04.995Z INFO  [page-1] app: ready user=7
@@ -33,6 +33,25 @@ test('late, shuffled and repeated records give the same tree', async () => {
     expect(buildTasks(records)).toEqual(buildTasks(failedJob()));
   });
   await fc.assert(property, { ...SEEDED, numRuns: 100 });
+});
+
+test("takes a ring's records as they are read, and refuses what is no record", async () => {
+  const ring = memoryRing();
+  for (const each of failedJob()) ring.write(each);
+  expect((await all({ read: () => formatLog(ring.read()) })).join('')).toBe(TREE);
+  expect(() => formatLog('app.log')).toThrow(/the input of formatLog cannot be "app.log". Use readLog/);
+  await expect(format(['{}'])).rejects.toThrow(/an entry of formatLog cannot be "{}"/);
+  expect(() => buildTasks([failedJob()])).toThrow(/an entry of buildTasks cannot be this array/);
+});
+
+test('an action has its type and status, if the log tells them', () => {
+  const topOf = (from, to) => buildTasks(failedJob().slice(from, to))[0].children[0];
+  expect([topOf(1), topOf(2, 4), topOf(1, 2), topOf(5, 6)].map(({ type, status }) => [type, status])).toEqual([
+    ['job', 'failed'],
+    ['decode', 'succeeded'],
+    ['job', 'started'],
+    [undefined, undefined],
+  ]);
 });
 
 test('a task whose start was evicted keeps its shape', async () => {
@@ -81,7 +100,7 @@ test('live, a task continued from another program is written when its last actio
 });
 
 test('a filter keeps the actions around what passes', async () => {
-  const printed = await format(failedJob(), { filter: createFilter({ text: 'header' }) });
+  const printed = await format(failedJob(), { filter: entryFilter({ text: 'header' }) });
   expect(printed.match(/job|decode|header read|resize ⇒|ready|sending|unfinished/g)).toEqual([
     'job',
     'decode',
@@ -191,7 +210,8 @@ test.each([
   [{ format: 'xml' }, /formatLog.format cannot be "xml". Use text, ndjson, eliot, trace/],
   [{ fieldLimit: -1 }, /formatLog.fieldLimit/],
   [{ colour: true }, /"colour"/],
-  [{ themeOverrides: { root: ['mauve'] } }, /themeOverrides.root cannot be "mauve". Use black, red/],
+  [{ theme: 'blue' }, /formatLog.theme cannot be "blue"/],
+  [{ ascii: 1 }, /formatLog.ascii/],
 ])('refuses %j at once', (options, message) => {
   expect(() => formatLog([], options)).toThrow(message);
 });

@@ -30,7 +30,7 @@ export async function read(bytes, { size, ...options } = {}) {
 /** The output for entries, or for the text of a file. */
 export async function format(input, options) {
   let text = '';
-  for await (const part of formatLog(Array.isArray(input) ? [input] : readLog(inPieces(input)), options)) text += part;
+  for await (const part of formatLog(Array.isArray(input) ? input : readLog(inPieces(input)), options)) text += part;
   return text;
 }
 

@@ -1,0 +1,103 @@
+// Unpacks gzip, also several files that were joined into one.
+
+import { join, peek, type Pieces, piecesOf } from './bytes.js';
+import { LogFileError } from './limits.js';
+
+const SYSTEMS = [0, 3, 7, 10, 11, 19, 255];
+
+/** A test for each byte of a header as gzip programs write it. Packed data passes all by chance once in 3 TB. */
+const HEADER: readonly ((byte: number) => boolean)[] = [
+  (byte) => byte === 0x1f,
+  (byte) => byte === 0x8b,
+  (method) => method === 8,
+  (flags) => !(flags & 0xe3),
+  () => true,
+  () => true,
+  () => true,
+  (topOfTime) => topOfTime < 0x80,
+  (effort) => effort === 0 || effort === 2 || effort === 4,
+  (system) => SYSTEMS.includes(system),
+];
+
+/** Where a header begins, or may once more bytes have come. */
+function findHeader(bytes: Uint8Array, from: number): number {
+  for (let at = bytes.indexOf(0x1f, from); at >= 0; at = bytes.indexOf(0x1f, at + 1))
+    if (HEADER.every((fits, step) => at + step >= bytes.length || fits(bytes[at + step]!))) return at;
+  return bytes.length;
+}
+
+/** A browser unpacks one member and fails on the next, without saying where it began. Read each to its end. */
+function* membersOf(packed: Pieces): Generator<Pieces> {
+  let rest: Uint8Array = new Uint8Array();
+  let more = true;
+  async function* member(): Pieces {
+    for (let from = 1; more;) {
+      const at = findHeader(rest, from);
+      if (at) {
+        yield rest.subarray(0, at);
+        [rest, from] = [rest.subarray(at), 0];
+      }
+      if (rest.length >= HEADER.length) return;
+      const next = await packed.next();
+      if (next.done) more = false;
+      else rest = join(rest, next.value);
+    }
+    if (rest.length) yield rest;
+  }
+  while (more) yield member();
+}
+
+async function* inflate(member: Pieces, damaged: (cause: unknown) => Error): Pieces {
+  const { readable, writable } = new DecompressionStream('gzip');
+  const writer = writable.getWriter();
+  let unread: { error: unknown } | undefined;
+  async function feed(): Promise<void> {
+    try {
+      for await (const piece of member) {
+        // A write fails when the data is bad or the reader has left, and the reader knows of both.
+        const taken = await writer.write(piece as Uint8Array<ArrayBuffer>).then(
+          () => true,
+          () => false,
+        );
+        if (!taken) return;
+      }
+    } catch (error) {
+      unread = { error };
+    }
+    await writer.close().catch(() => {});
+  }
+  const fed = feed();
+  try {
+    yield* piecesOf(readable);
+    await fed;
+  } catch (cause) {
+    if (!unread) throw damaged(cause);
+  }
+  if (unread) throw unread.error;
+}
+
+async function* gunzip(packed: Pieces, name: string, maxBytes: number): Pieces {
+  let size = 0;
+  const damaged = (cause: unknown): Error =>
+    new LogFileError(`${name}: the gzip data is cut or damaged after ${size} bytes.`, { cause });
+  try {
+    for (const member of membersOf(packed)) {
+      for await (const piece of inflate(member, damaged)) {
+        if ((size += piece.length) > maxBytes)
+          throw new LogFileError(
+            `${name} unpacks to more than the limit of ${maxBytes} bytes. Unpack it first, or split it.`,
+          );
+        yield piece;
+      }
+    }
+  } finally {
+    // Not awaited: a pipe may be in the middle of a read that never ends.
+    packed.return().catch(() => {});
+  }
+}
+
+/** The same bytes, unless they are gzip. */
+export async function unpack(pieces: Pieces, name: string, maxBytes: number): Promise<Pieces> {
+  const [head, whole] = await peek(pieces);
+  return head[0] === 0x1f && head[1] === 0x8b ? gunzip(whole, name, maxBytes) : whole;
+}
