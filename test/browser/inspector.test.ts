@@ -1,7 +1,16 @@
-import { testFiles } from '../inspector/files.ts';
+import { testAccess } from '../inspector/access.ts';
+import { testFiles, testTransfers } from '../inspector/files.ts';
+import { testInput } from '../inspector/input.ts';
 import { testPolicy } from '../inspector/policy.ts';
 import { testViews } from '../inspector/views.ts';
+import { BRIEF } from './support/engines.ts';
 import { inBrowsers } from './support/suite.ts';
 
-// One suite, because starting a browser costs more than most of these tests.
-inBrowsers('the inspector', (web) => [testViews, testFiles, testPolicy].forEach((define) => define(web)), ['chromium']);
+/** Each engine runs all that its driver can do. */
+const PARTS = {
+  webkit: [testViews, testFiles, testPolicy],
+  firefox: [testViews, testFiles, testPolicy, testInput],
+  chromium: [testViews, testFiles, testPolicy, testInput, testTransfers, testAccess],
+};
+
+inBrowsers('the inspector', (web) => PARTS[web.engine].forEach((define) => define(web)), BRIEF);

@@ -29,12 +29,13 @@ export async function openWith(web, records, maxRecords = 5000) {
   if (!web.keptTab) await (web.keptTab = await web.browser.newTab()).goto(await servePage(web.proxy));
   const page = drive(web.keptTab);
   await page.tab.bringToFront();
-  await page.tab.setViewport({ width: 1200, height: 700 });
+  await page.resize(1200, 700);
   await page.tab.evaluate((...given) => ui.mount((window.ring = ui.memoryRingOf(...given))), records, maxRecords);
   await page.sees('.count').toEqual([expect.stringMatching(/^[\d,]+ records?$/)]);
   return page;
 }
 
+/** WebKit's driver has no mouse, keyboard or viewport, so there the page's own script clicks. */
 export function drive(tab) {
   const texts = (selector) =>
     tab.evaluate(
@@ -44,23 +45,25 @@ export function drive(tab) {
           .map((element) => element.textContent.trim()),
       selector,
     );
+  async function clickOn(selector, label) {
+    function find(wanted, text, click) {
+      const found = [...document.querySelector('hindlog-inspector').shadowRoot.querySelectorAll(wanted)].find(
+        (each) => !text || (each.textContent === text && each.getClientRects().length),
+      );
+      return click ? found.click() : found;
+    }
+    if (tab.mouse) await (await tab.evaluateHandle(find, selector, label)).click();
+    else await tab.evaluate(find, selector, label, true);
+  }
   return {
     tab,
     texts,
     /** Waits for the texts of the visible elements. */
     sees: (selector) => expect.poll(() => texts(selector)),
-    click: (selector) => tab.click(`hindlog-inspector >>> ${selector}`),
+    resize: (width, height) => tab.setViewport?.({ width, height }),
+    click: (selector) => clickOn(selector),
     /** Presses the button with this label. */
-    async press(label) {
-      const button = await tab.evaluateHandle(
-        (wanted) =>
-          [...document.querySelector('hindlog-inspector').shadowRoot.querySelectorAll('button')].find(
-            (each) => each.textContent === wanted && each.getClientRects().length,
-          ),
-        label,
-      );
-      await button.click();
-    },
+    press: (label) => clickOn('button', label),
     set: (selector, value) => tab.evaluate((...args) => ui.set(...args), selector, value),
   };
 }

@@ -1,13 +1,14 @@
+import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { folderWith, startView } from '../cli/support.ts';
+import { folderWith, launch, startView } from '../cli/support.ts';
 import { drive, NAMES, openWith, ROWS, sample } from './driver.ts';
 import { record } from '../support/capture.ts';
 import { eliotTask, failedJob, format, ndjson, quickJob, SOURCE_MAP } from '../tree/support.ts';
 
-/** Source maps, export, import and `hindlog view`. */
+/** Source maps, log files and `hindlog view`. */
 export function testFiles(web) {
   test("maps the ring's stacks through the origin's maps, and a file's only through supplied ones", async () => {
     const asked = [];
@@ -46,6 +47,54 @@ export function testFiles(web) {
     expect(asked).toEqual([]);
   });
 
+  test('shows rows and progress while a file is still loading', async () => {
+    const { tab, sees } = await openWith(web, []);
+    await tab.evaluate(
+      (text) => {
+        const half = new TextEncoder().encode(text);
+        const stream = () => new ReadableStream({ start: (source) => (window.source = source).enqueue(half) });
+        void ui.inspector().open([{ name: 'slow.log', size: 2 * half.length, stream }]);
+      },
+      ndjson(quickJob(1)),
+    );
+    await sees(`${NAMES}, .count`).toEqual(['quick', 'quick', 'Reading… 2 records']);
+    expect(await tab.evaluate(() => ui.find('progress').value)).toBe(0.5);
+    await tab.evaluate(() => source.close());
+    await sees('progress, .count').toEqual(['2 records']);
+  });
+
+  test("hindlog view shows the collector's files, rotated and packed, as one log", async () => {
+    const cwd = folderWith();
+    const collector = launch(cwd, ['collect', '--port', '0', '--max-bytes', '1000', '--gzip']);
+    const [address] = /http:\S+/.exec((await once(collector.child.stdout, 'data'))[0]);
+    for (const each of failedJob())
+      expect((await fetch(address, { method: 'POST', body: ndjson([each]) })).ok).toBe(true);
+    const names = () =>
+      readdirSync(join(cwd, 'logs'))
+        .sort()
+        .map((name) => `logs/${name}`);
+    await expect.poll(() => names().join(' ')).toMatch(/^(\S+\.gz ){2,}logs\/hindlog\.jsonl$/);
+    collector.child.kill();
+    await collector.done;
+
+    const { sees, texts, press } = drive(await web.open((await startView(cwd, ...names())).url));
+    await sees('.notice, .count').toEqual(['9 records']);
+    expect(await texts(NAMES)).toEqual(failedJob().map(({ message }) => message));
+    await press('Tasks');
+    await sees(NAMES).toEqual(['job', 'sending', 'decode', 'header read', 'resize']);
+  });
+
+  test('reads every part of joined gzip files, and says when times seem to be in seconds', async () => {
+    const { tab, sees } = await openWith(web, []);
+    const joined = Buffer.concat([1, 2, 3].map((seq) => gzipSync(ndjson([record(seq, { time: 1_790_000_000 })]))));
+    await tab.evaluate((bytes) => ui.inspector().open([new File([new Uint8Array(bytes)], 'all.gz')]), [...joined]);
+    await sees(NAMES).toEqual(['m1', 'm2', 'm3']);
+    await sees('.notice p').toEqual([expect.stringMatching(/^all\.gz:1: suspect: .* in seconds/)]);
+  });
+}
+
+/** Needs Chromium's downloads, file chooser and console. */
+export function testTransfers(web) {
   test('exports what the filters leave, and imports by picker and by drop', async () => {
     const packed = gzipSync(Buffer.from(`\ufeffstarting\r\n${ndjson(eliotTask())}`, 'utf16le'));
     const [given, saved] = [folderWith({ 'e.log.gz': packed }), folderWith()];
@@ -85,22 +134,6 @@ export function testFiles(web) {
     await sees('.state').toEqual(['e.log.gz']);
     await press('Close');
     await sees('.state, .count').toEqual(['Live', '13 records']);
-  });
-
-  test('shows rows and progress while a file is still loading', async () => {
-    const { tab, sees } = await openWith(web, []);
-    await tab.evaluate(
-      (text) => {
-        const half = new TextEncoder().encode(text);
-        const stream = () => new ReadableStream({ start: (source) => (window.source = source).enqueue(half) });
-        void ui.inspector().open([{ name: 'slow.log', size: 2 * half.length, stream }]);
-      },
-      ndjson(quickJob(1)),
-    );
-    await sees(`${NAMES}, .count`).toEqual(['quick', 'quick', 'Reading… 2 records']);
-    expect(await tab.evaluate(() => ui.find('progress').value)).toBe(0.5);
-    await tab.evaluate(() => source.close());
-    await sees('progress, .count').toEqual(['2 records']);
   });
 
   test('hindlog view shows its files as one log, with stacks mapped, and breaks none of its own policy', async () => {

@@ -4,7 +4,6 @@ import { openPage, ROWS } from './driver.ts';
 import { record } from '../support/capture.ts';
 import { ndjson } from '../tree/support.ts';
 
-/** Uses only what the drivers of all three engines can do. */
 export function testPolicy(web) {
   test('under a strict policy, maps a real stack, reads gzip, and keeps log text as text', async () => {
     web.server.serve('/fail.js', 'window.fail = () => new Error("broken");');

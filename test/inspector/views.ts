@@ -1,4 +1,3 @@
-import axe from 'axe-core';
 import { expect, test } from 'vitest';
 import { NAMES, openPage, openWith, ROWS, sample } from './driver.ts';
 import { range, record } from '../support/capture.ts';
@@ -7,9 +6,9 @@ import { failedJob, quickJob, T0 } from '../tree/support.ts';
 /** What the inspector shows of a ring, and how it is worked. */
 export function testViews(web) {
   test('follows what another tab logs, and can pause, stop following and clear', async () => {
-    const { tab, sees, texts, press } = await openPage(web);
+    const { tab, sees, texts, press, resize } = await openPage(web);
     const other = await web.open('/', { type: 'window' });
-    await tab.setViewport({ width: 1200, height: 700 });
+    await resize(1200, 700);
     await tab.evaluate(() => ui.mount());
     await sees('.empty h2').toEqual(['No records yet']);
     await other.evaluate(() => void (window.ring = kit.start({ console: false }).ring));
@@ -47,7 +46,7 @@ export function testViews(web) {
   });
 
   test('filters by level, logger, source, session, text, query and time', async () => {
-    const { tab, sees, texts, set, press } = await openWith(web, sample());
+    const { tab, sees, set, press } = await openWith(web, sample());
     for (const [name, value, expected] of [
       ['level', 'error', 'resize,job'],
       ['logger', 'shop', 'quick,quick,quick,quick'],
@@ -68,18 +67,11 @@ export function testViews(web) {
     await press('Reset filters');
     await sees('.count, .complaint').toEqual(['', '13 records']);
 
-    const bands = (column) => [...column.children].filter((band) => band.offsetHeight).map((band) => band.className);
-    expect(await tab.$eval('>>> .column', bands)).toEqual(['error', 'info', 'debug']);
-    const box = await (await tab.$('>>> .chart')).boundingBox();
-    await tab.mouse.move(box.x + box.width * 0.7, box.y + 9);
-    await tab.mouse.down();
-    await tab.mouse.move(box.x + box.width * 0.3, box.y + 9);
-    await tab.mouse.up();
-    await sees('.count').toEqual(['2 of 13 records']);
-    expect(await texts(`${ROWS} .fields`)).toContain('n=5000');
-    await press('All times');
-    await tab.emulateTimezone('UTC');
-    await set('[aria-label=To]', '2026-01-02T03:04:06');
+    const bands = () =>
+      [...ui.find('.column').children].filter((band) => band.offsetHeight).map((band) => band.className);
+    await expect.poll(() => tab.evaluate(bands)).toEqual(['error', 'info', 'debug']);
+    const localTime = (time) => new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().slice(0, 19);
+    await set('[aria-label=To]', await tab.evaluate(localTime, T0 + 1000));
     await sees('.count').toEqual(['9 of 13 records']);
   });
 
@@ -130,11 +122,13 @@ export function testViews(web) {
       'quick n=5000',
       'quick n=9000',
     ]);
-    const outcomes = await tab.$$eval('>>> .outcome', (icons) => icons.map((icon) => icon.ariaLabel));
+    const outcomes = await tab.evaluate(() => ui.findAll('.outcome').map((icon) => icon.ariaLabel));
     expect(outcomes.slice(0, 3)).toEqual(['failed', 'succeeded', 'failed']);
-    const placeOf = ({ offsetLeft, offsetWidth, parentNode }) =>
-      [offsetLeft, offsetWidth].map((px) => Math.round((40 * px) / parentNode.offsetWidth));
-    expect(await tab.$eval('>>> #tree-4 .bar', placeOf)).toEqual([13, 25]);
+    const place = await tab.evaluate(() => {
+      const { offsetLeft, offsetWidth, parentNode } = ui.find('#tree-4 .bar');
+      return [offsetLeft, offsetWidth].map((px) => Math.round((40 * px) / parentNode.offsetWidth));
+    });
+    expect(place).toEqual([13, 25]);
     await click('#tree-2');
     await sees('.timeline [role=group]').toEqual(['page-1job 40.0 ms', 'lab-1decode 10.0 msresize 25.0 ms']);
     expect(await texts('.data')).toEqual(['Resultspixels: 600']);
@@ -171,63 +165,5 @@ export function testViews(web) {
     ]);
     await press('Show in Tasks');
     await sees('.tree [aria-selected=true] .name').toEqual(['quick']);
-  });
-
-  test('works by keyboard alone', async () => {
-    const { tab, sees } = await openWith(web, sample());
-    const keys = async (names) => {
-      for (const name of names.split(' ')) await tab.keyboard.press(name);
-    };
-    const focused = () => tab.evaluate(() => ui.inspector().shadowRoot.activeElement.getAttribute('aria-label'));
-    await tab.focus('>>> #tab-0');
-    await keys('ArrowRight');
-    await sees('[role=treegrid] [aria-level="3"]').toHaveLength(1);
-    for (let left = 40; left && (await focused()) !== 'Tasks'; left--) await keys('Tab');
-    await keys('Home ArrowDown ArrowDown');
-    await sees('.title h2').toEqual(['infodecode succeeded']);
-    expect(await tab.evaluate(() => ui.find('.grid').getAttribute('aria-activedescendant'))).toBe('tree-2');
-    await keys('ArrowLeft');
-    await sees('[role=row][aria-expanded=false] .name').toEqual(['decode']);
-    await keys('ArrowLeft ArrowLeft');
-    await sees(NAMES).toEqual(['job', 'quick', 'quick']);
-    await keys('Escape /');
-    await sees('.details').toEqual([]);
-    expect(await focused()).toBe('Filter by text');
-  });
-
-  test.each([
-    ['light', 1200, 'Tasks'],
-    ['dark', 375, 'Durations'],
-  ])('axe-core finds nothing serious, and nothing sticks out: %s, %i px', async (scheme, width, view) => {
-    const { tab, sees, press, click, set } = await openWith(web, [
-      record(0, { level: 'warn', time: T0 }),
-      ...failedJob(),
-    ]);
-    await tab.setViewport({ width, height: 900 });
-    await tab.emulateMediaFeatures([{ name: 'prefers-color-scheme', value: scheme }]);
-    if (!(await tab.evaluate(() => 'axe' in window))) await tab.evaluate(axe.source);
-    async function audit() {
-      const { findings, outside } = await tab.evaluate(async () => ({
-        findings: (await window.axe.run(ui.inspector(), { preload: false, resultTypes: ['violations'] })).violations
-          .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-          .flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`)),
-        outside: ui
-          .findAll('button, input, select, section, [role=gridcell]')
-          .filter((each) => each.getBoundingClientRect().right > innerWidth).length,
-      }));
-      expect([findings, outside]).toEqual([[], 0]);
-    }
-    const ground = await tab.evaluate(() => getComputedStyle(ui.find('.app')).backgroundColor);
-    expect(ground === 'rgb(255, 255, 255)').toBe(scheme === 'light');
-    await click('#list-9');
-    await audit();
-    await press('Close');
-    await press(view);
-    await sees(`${ROWS} .lasted`).toContain('40.0 ms');
-    await audit();
-    await set('[name=text]', 'nothing');
-    await set('[name=query]', '(');
-    await press('Export');
-    await audit();
   });
 }
