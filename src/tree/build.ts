@@ -14,18 +14,23 @@ export function createAction(id: string): Growing {
   return { id, type: none, status: none, start: none, end: none, source: '', time: NaN, duration: none, children: [] };
 }
 
-/** Within one source `seq` is the truth, even if the clock was set back. */
-function sort(nodes: TaskNode[]): void {
+/**
+ * Within one source `seq` is the truth, even if the clock was set back. Within one millisecond, what the `caller`
+ * logged comes before the work that it gave to another thread.
+ */
+function sort(nodes: TaskNode[], caller?: string): void {
   if (nodes.length < 2) return;
   const { source } = firstRecord(nodes[0]!);
   const oneSource = nodes.every((node) => firstRecord(node).source === source);
-  nodes.sort((a, b) => (oneSource ? firstRecord(a).seq - firstRecord(b).seq : byTime(firstRecord(a), firstRecord(b))));
+  const compare = (a: LogRecord, b: LogRecord): number =>
+    oneSource ? a.seq - b.seq : a.time - b.time || +(b.source === caller) - +(a.source === caller) || byTime(a, b);
+  nodes.sort((a, b) => compare(firstRecord(a), firstRecord(b)));
 }
 
 function settle(action: Growing): void {
   for (const child of action.children) if (isAction(child)) settle(child as Growing);
-  sort(action.children);
   const { start, end } = action;
+  sort(action.children, (start ?? end)?.source);
   action.type = (start ?? end)?.message;
   action.status = end ? (end.status === 'failed' ? 'failed' : 'succeeded') : start && 'started';
   action.duration = end && (end.duration ?? (start && end.time - start.time));

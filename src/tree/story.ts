@@ -3,7 +3,6 @@
 import { isObject } from '../core/check.js';
 import { RANK } from '../core/level.js';
 import type { LogRecord } from '../core/record.js';
-import { byTime } from './task.js';
 
 export interface Story {
   /** What the failure let out, in call order, with the notice of any that were lost. */
@@ -19,13 +18,20 @@ export const isFailure = ({ level }: LogRecord): boolean => RANK[level] >= RANK.
 
 export const isCrash = ({ logger }: LogRecord): boolean => logger === 'hindlog.crash';
 
+/** Within one millisecond, threads stay in the order of writing. */
+const inCallOrder = (written: LogRecord[]): LogRecord[] =>
+  written.sort((a, b) => a.time - b.time || (a.source === b.source ? a.seq - b.seq : 0));
+
 function crashStory(crash: LogRecord, log: readonly LogRecord[]): Story {
   const { session, actions, released: count } = crash.fields;
   const released: LogRecord[] = [];
   for (let at = log.lastIndexOf(crash) - 1; at >= 0 && typeof count === 'number' && released.length < count; at--)
     if (log[at]!.released && log[at]!.session === session) released.push(log[at]!);
   const tasks = (Array.isArray(actions) ? actions : []).map((action) => isObject(action) && action.task);
-  return { released: released.sort(byTime), tasks: [...new Set(tasks.filter((task) => typeof task === 'string'))] };
+  return {
+    released: inCallOrder(released.reverse()),
+    tasks: [...new Set(tasks.filter((task) => typeof task === 'string'))],
+  };
 }
 
 /** A release is written just before its failure, though other tabs can write in between. */
@@ -63,5 +69,8 @@ export function storyOf(failure: LogRecord, log: readonly LogRecord[]): Story {
     for (const each of releasedBefore(index, log)) if (task === undefined || mayBeOurs(each)) released.add(each);
     for (const each of releasedAfter(index, log)) if (mayBeOurs(each)) released.add(each);
   });
-  return { released: [...released].sort(byTime), tasks: task === undefined ? [] : [task] };
+  return {
+    released: inCallOrder(released.size ? log.filter((record) => released.has(record)) : []),
+    tasks: task === undefined ? [] : [task],
+  };
 }

@@ -192,6 +192,15 @@ test('within a source, call order wins over a clock that was set back', () => {
   expect(task.children[0].children.map((child) => child.seq)).toEqual([1, 2]);
 });
 
+test("within one millisecond, a page's record comes before the work that it gave a worker", () => {
+  const [task] = buildTasks(failedJob().map((each) => ({ ...each, time: T0 })));
+  expect(task.children[0].children.map((child) => child.type ?? child.message)).toEqual([
+    'sending',
+    'decode',
+    'resize',
+  ]);
+});
+
 test('builds the same kind of tree from shuffled Eliot messages', () => {
   expect(buildTasks(eliotTask('u1', 'failed').reverse())).toMatchObject([
     {

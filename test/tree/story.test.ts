@@ -45,3 +45,8 @@ test('a crash has what the dead page held, and the tasks that were open', () => 
   const log = [held(1, 'dead'), held(2, 'dead'), held(3, 'next'), held(4, 'dead'), crash];
   expect([told(crash, log), storyOf(crash, log).tasks]).toEqual([['m2', 'm4'], ['a']]);
 });
+
+test('records of one millisecond stay in the order of writing, whatever their threads are called', () => {
+  const log = failedJob().map((each) => ({ ...each, time: 1 }));
+  expect(storyOf(log.at(-1), log).released.map(({ message }) => message)).toEqual(['sending', 'header read']);
+});
