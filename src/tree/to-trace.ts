@@ -55,7 +55,8 @@ function* eventsOf(items: readonly Item[]): Generator<object> {
     }
     for (const { message, logger, time, level, fields, error, released, task } of instants.get(source) ?? []) {
       const args = { level, task, fields, error, released };
-      yield { name: message, cat: logger || 'hindlog', ph: 'i', s: 't', ts: micro(time), pid, tid, args };
+      // The format allows 'i' too, but Chrome's DevTools drops it.
+      yield { name: message, cat: logger || 'hindlog', ph: 'I', s: 't', ts: micro(time), pid, tid, args };
     }
     tid += tracks;
   }

@@ -75,11 +75,11 @@ test('trace events have a named thread for each source, and times in microsecond
   const rows = events.filter(({ ph }) => ph !== 'M').map((e) => [threadOf(e), e.ph, e.name, e.ts - T0 * 1000, e.dur]);
   expect(rows).toEqual([
     ['page-1', 'X', 'job', 0, 40_000],
-    ['page-1', 'i', 'ready', -5000, undefined],
-    ['page-1', 'i', 'sending', 1000, undefined],
+    ['page-1', 'I', 'ready', -5000, undefined],
+    ['page-1', 'I', 'sending', 1000, undefined],
     ['lab-1', 'X', 'decode', 2000, 10_000],
     ['lab-1', 'X', 'resize', 13_000, 25_000],
-    ['lab-1', 'i', 'header read', 5000, undefined],
+    ['lab-1', 'I', 'header read', 5000, undefined],
   ]);
   expect(events.find(({ name }) => name === 'resize').args).toMatchObject({
     status: 'failed',
