@@ -25,17 +25,6 @@ import { boundFields, routeFor, type Voice } from './voice.js';
 const OVERHEAD = 150;
 const MAX_NESTING = 2;
 
-let spare: Copier | undefined;
-
-/** One copier serves every call that is not inside another. */
-function copierFor({ settings: { redactor } }: Realm, nesting: number): Copier {
-  if (nesting) return createCopier(redactor);
-  if (spare?.redactor !== redactor) spare = createCopier(redactor);
-  spare.size = 0;
-  spare.key = redactor.start;
-  return spare;
-}
-
 /** Runs the part of a log call that touches the caller's data. Nothing it throws reaches the caller. */
 export function guarded(realm: Realm, work: (copier: Copier) => void): void {
   if (isEarlyFull(realm)) {
@@ -44,13 +33,12 @@ export function guarded(realm: Realm, work: (copier: Copier) => void): void {
   }
   const nesting = realm.nesting++;
   try {
-    if (nesting < MAX_NESTING) return work(copierFor(realm, nesting));
+    if (nesting < MAX_NESTING) return work(createCopier(realm.settings.redactor));
     realm.dropped.loop++;
     reportFault(realm, realm, 'Log calls are nested in getters, lazy fields or sinks; the innermost are dropped');
   } catch {
     // The stack was nearly full, as it is for a call that logs its overflow.
     realm.dropped.loop++;
-    spare = undefined;
   } finally {
     realm.nesting = nesting;
   }
@@ -131,7 +119,10 @@ export function emit(voice: Voice, context: Context | undefined, call: Call, fir
     const error: ErrorInfo | undefined = thrown === undefined ? undefined : copyError(thrown, copier);
     const errorSize = copier.size;
     copier.size = 0;
-    const copied = (plain ? copyPlainFields : copyFields)(fields as object, baseFields(voice, context), copier, except);
+    const base = baseFields(voice, context);
+    const copied = plain
+      ? copyPlainFields(fields as object, base, copier, except)
+      : copyFields(fields, base, copier, except);
     const isTemplate = typeof first === 'string';
     const message = isTemplate
       ? first

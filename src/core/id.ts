@@ -5,9 +5,10 @@ const HEX = '0123456789abcdef';
 // Asking for random bytes costs about as much for 1,000 of them as for 8.
 let pool = '';
 let used = 0;
+let buffer: Uint8Array | undefined;
 
 function refill(): void {
-  const bytes = new Uint8Array(2048);
+  const bytes = (buffer ??= new Uint8Array(2048));
   try {
     host.crypto!.getRandomValues(bytes);
   } catch {

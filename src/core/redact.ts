@@ -28,6 +28,8 @@ export interface KnownKey {
   /** The key as it is written in a copy. */
   readonly name: string;
   readonly secret: boolean;
+  /** It is written as it is, and needs no special care. */
+  readonly ordinary: boolean;
   /** The key that followed it last time. The same call has the same keys, so this spares most look-ups. */
   next: KnownKey | undefined;
 }

@@ -12,13 +12,19 @@ export const MAX_TEXT = 10_000;
 /** Roughly the length of the copy as JSON. */
 export const MAX_SIZE = 50_000;
 
+interface Inside {
+  readonly object: object;
+  readonly outer: Inside | undefined;
+  readonly depth: number;
+}
+
 /** The state of one copy. */
 export interface Copier {
   readonly redactor: Redactor;
   /** How much of MAX_SIZE is spent. */
   size: number;
-  /** The objects now being copied, outermost first. Meeting one of them again is a cycle. */
-  readonly path: object[];
+  /** The innermost object now being copied. Meeting it again, or one around it, is a cycle. */
+  inside: Inside | undefined;
   /** The last key that was copied. */
   key: { next: KnownKey | undefined };
 }
@@ -27,7 +33,7 @@ export type Target = Record<string, Json>;
 type Source = Record<string | number, unknown>;
 
 export function createCopier(redactor: Redactor): Copier {
-  return { redactor, size: 0, path: [], key: redactor.start };
+  return { redactor, size: 0, inside: undefined, key: redactor.start };
 }
 
 /** Redacts text and cuts it to `max`, mark included, so that copying a copy changes nothing. */
@@ -89,27 +95,30 @@ function copyProperty(source: object, key: string | number, copier: Copier): Jso
 }
 
 function copyObject(value: object, copier: Copier): Json {
-  const { path } = copier;
-  for (let index = 0; index < path.length; index++) if (path[index] === value) return '[circular]';
-  path.push(value);
+  const outer = copier.inside;
+  for (let each = outer; each !== undefined; each = each.outer) if (each.object === value) return '[circular]';
+  const depth = outer === undefined ? 1 : outer.depth + 1;
+  copier.inside = { object: value, outer, depth };
+  let copy: Json;
   try {
-    return copyContents(value, copier, path.length > MAX_DEPTH);
+    copy =
+      depth <= MAX_DEPTH && isPlain(value) ? copyProperties(value, {}, copier) : copyContents(value, copier, depth);
   } catch (thrown) {
-    return unreadable(thrown, copier);
-  } finally {
-    path.pop();
+    copy = unreadable(thrown, copier);
   }
+  copier.inside = outer;
+  return copy;
 }
 
-function copyContents(value: object, copier: Copier, tooDeep: boolean): Json {
+function copyContents(value: object, copier: Copier, depth: number): Json {
   let tag = '';
   if (value.constructor !== Object && !Array.isArray(value)) {
-    if (isError(value) && copier.path.length <= MAX_ERROR_DEPTH) return copyErrorContents(value, copier);
+    if (isError(value) && depth <= MAX_ERROR_DEPTH) return copyErrorContents(value, copier);
     tag = tagOf(value);
     const summary = summarise(value, tag);
     if (summary !== undefined) return copyValue(summary, copier);
   }
-  if (tooDeep && !isPartOfError(value, copier)) return '[cut: too deep]';
+  if (depth > MAX_ERROR_DEPTH || (depth > MAX_DEPTH && !isPartOfError(value, copier))) return '[cut: too deep]';
   if (typeof (value as Source).toJSON === 'function') {
     const json = (value as { toJSON(): unknown }).toJSON();
     if (json !== value) return copyValue(json, copier);
@@ -126,9 +135,11 @@ function copyContents(value: object, copier: Copier, tooDeep: boolean): Json {
 }
 
 /** True for an AggregateError's list, and for an error that was copied before and is a plain object now. */
-function isPartOfError(value: object, { path }: Copier): boolean {
-  if (path.length > MAX_ERROR_DEPTH) return false;
-  return (path.at(-2) as Source).errors === value || (Object.hasOwn(value, 'name') && Object.hasOwn(value, 'message'));
+function isPartOfError(value: object, { inside }: Copier): boolean {
+  return (
+    (inside!.outer!.object as Source).errors === value ||
+    (Object.hasOwn(value, 'name') && Object.hasOwn(value, 'message'))
+  );
 }
 
 function copyItems(items: unknown[], count: number, copier: Copier): Json[] {
@@ -144,29 +155,36 @@ function copyItems(items: unknown[], count: number, copier: Copier): Json[] {
   return copy;
 }
 
-function isInList({ path }: Copier): boolean {
-  return Symbol.iterator in (path.at(-2) ?? {});
+function isInList({ inside }: Copier): boolean {
+  return Symbol.iterator in (inside!.outer?.object ?? {});
 }
 
-function knownKey(key: string, copier: Copier): KnownKey {
+function learnKey(key: string, copier: Copier): KnownKey {
   const { redactor } = copier;
-  let known = copier.key.next;
-  if (known?.key !== key) {
-    known = redactor.keys.get(key);
-    if (!known) {
-      known = { key, name: copyText(key, redactor, MAX_KEY), secret: redactor.isSecret(key), next: undefined };
-      if (key.length > MAX_KEY) return known;
-      if (redactor.keys.size >= MAX_KNOWN_KEYS) redactor.keys.clear();
-      redactor.keys.set(key, known);
-    }
-    copier.key.next = known;
+  let known = redactor.keys.get(key);
+  if (!known) {
+    const name = copyText(key, redactor, MAX_KEY);
+    const secret = redactor.isSecret(key);
+    // These three depend on where they stand, or cannot be assigned.
+    const ordinary = !secret && name === key && !/^(error|value|__proto__)$/.test(key);
+    known = { key, name, secret, ordinary, next: undefined };
+    if (key.length > MAX_KEY) return known;
+    if (redactor.keys.size >= MAX_KNOWN_KEYS) redactor.keys.clear();
+    redactor.keys.set(key, known);
   }
-  return (copier.key = known);
+  return (copier.key.next = known);
 }
 
 /** True for the start of a pair such as `{ name: 'Authorization', value }`. */
 function namesSecret({ name, key = name }: Target, { redactor }: Copier): boolean {
   return typeof key === 'string' && redactor.isSecret(key);
+}
+
+function copyOddProperty(source: object, target: Target, { key, name, secret }: KnownKey, copier: Copier): void {
+  const hidden = secret || (key === 'value' && namesSecret(target, copier));
+  const value = hidden ? REDACTED : copyProperty(source, key, copier);
+  if (name !== '__proto__') target[name] = value;
+  else Object.defineProperty(target, name, { value, enumerable: true, writable: true, configurable: true });
 }
 
 function copyProperties(source: object, target: Target, copier: Copier, except?: string): Target {
@@ -175,27 +193,27 @@ function copyProperties(source: object, target: Target, copier: Copier, except?:
   let name = '';
   // Engines make `for…in`, with this test and this read inside it, much faster than a list of keys.
   for (const key in source) {
-    if (!Object.prototype.hasOwnProperty.call(source, key) || key === except) continue;
+    if (!Object.prototype.hasOwnProperty.call(source, key)) continue;
     if (count === MAX_WIDTH || copier.size >= MAX_SIZE) {
-      cut++;
+      if (key !== except) cut++;
       continue;
     }
-    const known = knownKey(key, copier);
-    let value: Json = REDACTED;
-    try {
-      if (!known.secret && !(key === 'value' && namesSecret(target, copier)))
-        value = copyValue((source as Source)[key], copier);
-    } catch (thrown) {
-      value = unreadable(thrown, copier);
+    let known = copier.key.next;
+    if (known === undefined || known.key !== key) known = learnKey(key, copier);
+    copier.key = known;
+    if (known.ordinary) {
+      try {
+        target[key] = copyValue((source as Source)[key], copier);
+      } catch (thrown) {
+        target[key] = unreadable(thrown, copier);
+      }
+    } else {
+      if (key === except) continue;
+      copyOddProperty(source, target, known, copier);
     }
     count++;
     name = known.name;
     copier.size += name.length + 4;
-    if (name === '__proto__') {
-      Object.defineProperty(target, name, { value, enumerable: true, writable: true, configurable: true });
-    } else {
-      target[name] = value;
-    }
   }
   if (cut && count === MAX_WIDTH && delete target[name]) cut++;
   if (cut) target['…'] = `[cut: ${cut} more keys]`;
@@ -233,13 +251,13 @@ export function copyFields(fields: unknown, target: Target, copier: Copier, exce
 
 /** The same, for an object that is known to be plain. */
 export function copyPlainFields(fields: object, target: Target, copier: Copier, except?: string): JsonObject {
-  copier.path.push(fields);
+  copier.inside = { object: fields, outer: undefined, depth: 1 };
   try {
     copyProperties(fields, target, copier, except);
   } catch (thrown) {
     target.value = unreadable(thrown, copier);
   }
-  copier.path.pop();
+  copier.inside = undefined;
   return target;
 }
 

@@ -47,7 +47,9 @@ export class Span {
   readonly #parent: string | undefined;
   readonly #level: Level = 'info';
   readonly #slow: number = Infinity;
-  readonly #began = host.performance.now();
+  /** A browser is slow to hand this over, so it is asked once. */
+  readonly #clock = host.performance;
+  readonly #began = this.#clock.now();
   /** The scope of the task, if this action entered it. */
   readonly #entered: Scope | undefined;
   readonly #cancelSlow: (() => void) | undefined;
@@ -132,7 +134,7 @@ export class Span {
   }
 
   #elapsed(): number {
-    return Math.round((host.performance.now() - this.#began) * 1000) / 1000;
+    return Math.round((this.#clock.now() - this.#began) * 1000) / 1000;
   }
 
   #overdue(): void {

@@ -168,7 +168,8 @@ export interface Settings {
 
 /** The page, as seen from a realm that forwards to it. */
 export interface Upstream {
-  send(step: Step): void;
+  /** In place of applying it here. */
+  take(step: Step): void;
   flush(): Promise<void>;
   levels: ReadonlyMap<string, number>;
   /** The page's tracking level, or Infinity. */

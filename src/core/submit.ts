@@ -2,10 +2,9 @@
 
 import { adopt } from './adopt.js';
 import { reportFault } from './deliver.js';
-import { applyStep, forgetTask } from './holding.js';
-import { RANK } from './level.js';
+import { applyStep } from './holding.js';
 import { type NoticeFields, ownRecord } from './notice.js';
-import { reroute, routeOf } from './route.js';
+import { reroute } from './route.js';
 import type { Realm, Scope, Step } from './state.js';
 
 const MAX_EARLY_RECORDS = 500;
@@ -17,23 +16,8 @@ export function isEarlyFull({ early }: Realm): boolean {
   return !!early && early.records >= MAX_EARLY_RECORDS;
 }
 
-function forward(realm: Realm, step: Step): void {
-  if (step.op === 'end' && step.scope.open) return;
-  if (!('resume' in step)) realm.upstream!.send(step);
-  if (step.op === 'end') {
-    step.scope.closed = true;
-    forgetTask(realm, step.scope);
-  }
-  if (step.op === 'tell') applyStep(realm, step);
-  // Sinks configured on this side still see what is shown.
-  if (step.op === 'log' && realm.settings.loggers.size) {
-    const { record, level = routeOf(realm, record.logger).level } = step;
-    if (RANK[record.level] >= level) applyStep(realm, { op: 'tell', record });
-  }
-}
-
 function run(realm: Realm, step: Step): void {
-  if (realm.upstream) forward(realm, step);
+  if (realm.upstream) realm.upstream.take(step);
   else applyStep(realm, step);
 }
 

@@ -1,6 +1,8 @@
 import { checkKeys } from '../core/check.js';
+import { applyStep, forgetTask } from '../core/holding.js';
+import { RANK } from '../core/level.js';
 import { getRealm } from '../core/realm.js';
-import { reroute } from '../core/route.js';
+import { reroute, routeOf } from '../core/route.js';
 import type { Realm, Scope, Step, Upstream, Watcher } from '../core/state.js';
 import { activate } from '../core/submit.js';
 import { Outbox } from './outbox.js';
@@ -28,6 +30,19 @@ export interface Forwarder extends Upstream {
 const FLUSH_TIMEOUT = 5000;
 /** Tabs that crashed never say so. Past this many connections, the silent ones are forgotten. */
 const MAX_LINKS = 200;
+
+/** Scopes end on this side too, and sinks configured here still see what is shown. */
+function applyOwnPart(realm: Realm, step: Step): void {
+  if (step.op === 'end') {
+    step.scope.closed = true;
+    forgetTask(realm, step.scope);
+  } else if (step.op === 'tell') {
+    applyStep(realm, step);
+  } else if (step.op === 'log' && realm.settings.loggers.size) {
+    const { record, level = routeOf(realm, record.logger).level } = step;
+    if (RANK[record.level] >= level) applyStep(realm, { op: 'tell', record });
+  }
+}
 
 function createControl(realm: Realm, forwarder: Forwarder): Control {
   return {
@@ -68,7 +83,11 @@ export function forwardLogs(options: ForwardLogsOptions = {}): () => void {
     // Until the page has said what it wants, it gets everything.
     levels: new Map([['', 0]]),
     holdLevel: 0,
-    send: (step) => outbox.add(step, parent.shared ? linkFor(step) : undefined),
+    take(step) {
+      if (step.op === 'end' && step.scope.open) return;
+      if (!('resume' in step)) outbox.add(step, parent.shared ? linkFor(step) : undefined);
+      applyOwnPart(realm, step);
+    },
     flush: () => outbox.flush(FLUSH_TIMEOUT),
     position(page) {
       outbox.drain();

@@ -50,7 +50,11 @@ describe('action', () => {
       log.action('apart', {}, () => root.info('still the root'), { newTask: true });
     });
     const by = Object.fromEntries(records.map((record) => [record.message, record]));
-    expect([by.child.parent, by.grandchild.parent, by.apart.parent]).toEqual([by.root.action, by.child.action, 42]);
+    expect([by.child.parent, by.grandchild.parent, by.apart.parent]).toEqual([
+      by.root.action,
+      by.child.action,
+      undefined,
+    ]);
     expect([by.ambient.action, by["root's own"].action]).toEqual([by.grandchild.action, by.root.action]);
     expect(records.filter((record) => record.task !== by.root.task).map((record) => record.message)).toEqual([
       'apart',
