@@ -64,24 +64,33 @@ test('the heap over a million records', async () => {
 });
 
 test('the cost of a write as a ring of ten times the default size fills', async () => {
-  const tab = await lab.open(`${started("ring: { name: 'large', maxRecords: 500000, maxBytes: 100 * 2 ** 20 }")}
-    export async function run() {
-      const began = performance.now();
-      for (let n = 0; n < 25000; n++) {
+  // Each round spans one eviction in the full ring, and the nine of them add 225,000 records.
+  const source = (
+    records,
+    maxRecords = 500_000,
+  ) => `${started(`ring: { name: 'of ${records}', maxRecords: ${maxRecords}, maxBytes: 2 ** 30 }`)}
+    async function write(count) {
+      for (let n = 0; n < count; n++) {
         log.info('added to the cart', ${FIELDS});
         if (n % 1000 === 999) await flush();
       }
+    }
+    await write(${records});
+    export async function round() {
+      const began = performance.now();
+      await write(25000);
       return (performance.now() - began) / 25;
-    }`);
-  const costs = [];
-  for (let part = 0; part < 32; part++) costs.push(await tab.evaluate(() => window.run()));
-  const results = {
-    'under a quarter full': summary(costs.slice(0, 5)),
-    'nearly full': summary(costs.slice(14, 19)),
-    'full, and evicting': summary(costs.slice(21)),
+    }`;
+  const rings = {
+    'up to half full': source(25_000),
+    'past half full': source(275_000),
+    'full, and evicting': source(500_000),
+    '50,000, and evicting': source(50_000, 50_000),
   };
-  print('A record, from the call to committed, in a ring of 500,000', 'µs', results);
-  await tab.close();
+  const results = await race(lab, rings, 8);
+  const [first, second, large, small] = Object.values(results).map(({ median }) => median);
+  const verdict = `filling: ${(second / first).toFixed(2)} ×; evicting, to the default size: ${(large / small).toFixed(2)} ×`;
+  print('A record, from the call to committed, in a ring of 500,000', 'µs', results, verdict);
 });
 
 test('opening and reading after many small writes', async () => {

@@ -2,6 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { range } from '../support/capture.ts';
 import { bundle } from './support/bundle.ts';
+import { THOROUGH } from './support/engines.ts';
 import { inBrowsers } from './support/suite.ts';
 import { openReceiver } from './support/receiver.ts';
 
@@ -243,7 +244,8 @@ inBrowsers('the transport', (web) => {
     );
   });
 
-  test('a worker that is terminated on its reply loses nothing, 200 times out of 200', async () => {
+  const runs = THOROUGH || web.engine === 'chromium' ? 200 : 40;
+  test(`a worker that is terminated on its reply loses nothing, ${runs} times out of ${runs}`, async () => {
     const script = leanWorker(web, () => {
       kit.forwardLogs();
       onmessage = ({ data: count }) => {
@@ -253,23 +255,27 @@ inBrowsers('the transport', (web) => {
       };
     });
     const tab = await openReceiver(web);
-    const counts = await tab.evaluate(async (url) => {
-      const lane = async (first) => {
-        for (let run = first; run < 200; run += 4) {
-          const worker = attach(url, { name: `run${run}` });
-          worker.postMessage(run % 2 ? 3 : 333);
-          await kit.nextMessage(worker);
-          worker.terminate();
-        }
-      };
-      await Promise.all([0, 1, 2, 3].map(lane));
-      await kit.flush();
-      return Array.from(
-        { length: 200 },
-        (_, run) => records.filter((record) => record.source.startsWith(`run${run}-`)).length,
-      );
-    }, script);
-    expect(counts).toEqual(range(0, 200).map((run) => (run % 2 ? 3 : 333)));
+    const counts = await tab.evaluate(
+      async (url, runs) => {
+        const lane = async (first) => {
+          for (let run = first; run < runs; run += 4) {
+            const worker = attach(url, { name: `run${run}` });
+            worker.postMessage(run % 2 ? 3 : 333);
+            await kit.nextMessage(worker);
+            worker.terminate();
+          }
+        };
+        await Promise.all([0, 1, 2, 3].map(lane));
+        await kit.flush();
+        return Array.from(
+          { length: runs },
+          (_, run) => records.filter((record) => record.source.startsWith(`run${run}-`)).length,
+        );
+      },
+      script,
+      runs,
+    );
+    expect(counts).toEqual(range(0, runs).map((run) => (run % 2 ? 3 : 333)));
   });
 
   test('a worker that closes itself loses nothing, and flush() does not wait for it', async () => {
@@ -401,7 +407,8 @@ inBrowsers('the transport', (web) => {
 inBrowsers(
   'the transport, with DevTools counting objects',
   (web) => {
-    test('opening and closing 1,000 workers leaks nothing', async () => {
+    const workers = THOROUGH ? 1000 : 200;
+    test(`opening and closing ${workers} workers leaks nothing`, async () => {
       const script = leanWorker(web, () => {
         kit.forwardLogs();
         kit.getLogger().startAction('never ends').debug('held');
@@ -433,7 +440,7 @@ inBrowsers(
           (list) => list.length,
           await tab.queryObjects(await tab.evaluateHandle((name) => window[name].prototype, name)),
         );
-      await cycle(script, 1000);
+      await cycle(script, workers);
       expect(await living('Worker')).toBeLessThan(5);
       expect(await living('MessagePort')).toBeLessThan(5);
     }, 240_000);

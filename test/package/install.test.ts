@@ -6,7 +6,7 @@ import sirv from 'sirv';
 import * as vite from 'vite';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import webpack from 'webpack';
-import { launchChromium } from '../browser/support/engines.ts';
+import { launchChromium, THOROUGH } from '../browser/support/engines.ts';
 import { startServer } from '../browser/support/server.ts';
 import { createWorkshop, run, samplesIn } from './project.ts';
 
@@ -34,7 +34,7 @@ async function visit(folder, path = '/') {
 }
 
 // From a git URL, npm installs all the development tools and builds twice, which takes minutes.
-describe.each(['tarball', ...(process.env.HINDLOG_THOROUGH ? ['gitUrl'] : [])])('installed from a %s', (from) => {
+describe.each(['tarball', ...(THOROUGH ? ['gitUrl'] : [])])('installed from a %s', (from) => {
   let folder;
   const write = (name, text) => writeFileSync(join(folder, name), text);
   const node = (...args) => run(folder, process.execPath, ...args);

@@ -1,4 +1,4 @@
-import { ALL_ENGINES, engines, findBrowser } from './engines.ts';
+import { ALL_ENGINES, engines, findBrowser, THOROUGH } from './engines.ts';
 
 /** Fails early if a browser is missing, and says at the end which engines were used. */
 export default function announce() {
@@ -7,10 +7,10 @@ export default function announce() {
     const left = ALL_ENGINES.filter((engine) => !engines.includes(engine));
     const more = left.length ? ` Left out: ${left.join(', ')} (HINDLOG_ENGINES=${ALL_ENGINES} runs all).` : '';
     console.log(`Browser tests ran in: ${engines.join(', ')}.${more}`);
-    if (process.env.HINDLOG_THOROUGH) return;
+    if (THOROUGH) return;
     console.log(
-      'Left out, for time: installing from a git URL, and Firefox and WebKit for capture, fetch tracing, ' +
-        'tasks and delivery (HINDLOG_THOROUGH=1 runs them).',
+      'Left out, for time: installing from a git URL; Firefox and WebKit for capture, fetch tracing, tasks, delivery ' +
+        'and the inspector; and four fifths of the workers in the longest transport tests (HINDLOG_THOROUGH=1 runs all).',
     );
   };
 }

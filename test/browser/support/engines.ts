@@ -104,5 +104,8 @@ export async function launch(engine, proxyPort) {
   };
 }
 
+/** Adds what CI has no time for. */
+export const THOROUGH = !!process.env.HINDLOG_THOROUGH;
+
 /** For suites that CI has time to run in one engine only. */
-export const BRIEF = process.env.HINDLOG_THOROUGH ? ALL_ENGINES : ['chromium'];
+export const BRIEF = THOROUGH ? ALL_ENGINES : ['chromium'];
