@@ -67,7 +67,7 @@ export class Downlink {
     private options: DownlinkOptions,
   ) {
     const { source, records, control } = hello;
-    this.#mirror = createMirror(realm, (each) => (each === source ? this.#source : each));
+    this.#mirror = createMirror(realm, source, (each) => (each === source ? this.#source : each));
     this.#control = wrap<Control>(control);
     records.onmessage = ({ data }) => this.#receive(data);
     this.#begin();

@@ -1,10 +1,13 @@
 import type { Line } from '../core/backlog.js';
 import { RANK } from '../core/level.js';
+import type { LogRecord } from '../core/record.js';
 import type { Scope, Step } from '../core/state.js';
-import { type Chain, MAX_CHAIN, type WireScope, type WireStep } from './protocol.js';
+import { type Chain, MAX_CHAIN, type WireRecord, type WireScope, type WireStep } from './protocol.js';
 
 /** Steps without a record are dropped after errors: they are small, and decide the fate of many records. */
 export const STEP_RANK = RANK.error + 1;
+
+const LISTED = /* @__PURE__ */ new Set(['time', 'level', 'logger', 'message', 'fields', 'seq', 'source']);
 
 function chainOf(innermost: Scope | undefined): Chain | undefined {
   const chain: WireScope[] = [];
@@ -17,15 +20,23 @@ function chainOf(innermost: Scope | undefined): Chain | undefined {
   return chain.length ? chain : undefined;
 }
 
-function toWire(step: Step): WireStep {
+function packRecord(record: LogRecord, sender: string): WireRecord {
+  const { time, level, logger, message, fields, seq, source } = record;
+  let rest: Record<string, unknown> | undefined = source === sender ? undefined : { source };
+  for (const key in record) if (!LISTED.has(key)) (rest ??= {})[key] = record[key as keyof LogRecord];
+  return rest ? [time, level, logger, message, fields, seq, rest] : [time, level, logger, message, fields, seq];
+}
+
+function toWire(step: Step, sender: string): WireStep {
   switch (step.op) {
     case 'log': {
-      const { record, scope, within, level } = step;
+      const { scope, within, level } = step;
+      const record = packRecord(step.record, sender);
       if (!scope && level === undefined) return record;
       return { op: 'log', record, scope: chainOf(scope), within: chainOf(within), level };
     }
     case 'tell':
-      return { op: 'tell', record: step.record };
+      return { op: 'tell', record: packRecord(step.record, sender) };
     case 'fail':
       return { ...step, scope: chainOf(step.scope), within: chainOf(step.within) };
     default:
@@ -33,7 +44,7 @@ function toWire(step: Step): WireStep {
   }
 }
 
-export function encodeStep(step: Step): Line {
-  const text = JSON.stringify(toWire(step));
+export function encodeStep(step: Step, sender: string): Line {
+  const text = JSON.stringify(toWire(step, sender));
   return { text, size: text.length, rank: 'record' in step ? RANK[step.record.level] : STEP_RANK };
 }

@@ -7,7 +7,7 @@ import type { Draft, LogRecord } from '../core/record.js';
 import { joinTask, openScope } from '../core/scope.js';
 import type { Realm, Scope } from '../core/state.js';
 import { leaveScope, submit } from '../core/submit.js';
-import { type Chain, MAX_CHAIN, type WireScope, type WireStep } from './protocol.js';
+import { type Chain, MAX_CHAIN, type WireRecord, type WireScope, type WireStep } from './protocol.js';
 
 /** A TrackingLogger never ends, and a flood can drop the end of any scope. */
 const MAX_SCOPES = 10_000;
@@ -37,18 +37,25 @@ function isChain(chain: unknown): boolean {
   return chain === undefined || (Array.isArray(chain) && chain.length <= MAX_CHAIN && chain.every(isScope));
 }
 
-function isStep(step: unknown): step is WireStep {
+function isStep(step: unknown): step is Exclude<WireStep, WireRecord> {
   if (!isObject(step)) return false;
-  if (step.op === undefined) return isRecord(step);
   if (!isChain(step.scope) || !isChain(step.within)) return false;
-  if (step.op === 'log' || step.op === 'tell') return isRecord(step.record) && isOptional(step.level, 'number');
+  if (step.op === 'log' || step.op === 'tell') return isOptional(step.level, 'number');
   if (step.op === 'fail')
     return typeof step.time === 'number' && typeof step.source === 'string' && isOptional(step.task, 'string');
   return (step.op === 'end' || step.op === 'release' || step.op === 'discard') && !!step.scope;
 }
 
-/** `rename` gives the name that the page knows a source by. */
-export function createMirror(realm: Realm, rename: (source: string) => string): Mirror {
+function unpackRecord(wire: unknown, source: string): Draft | undefined {
+  if (!Array.isArray(wire)) return undefined;
+  const [time, level, logger, message, fields, seq, rest] = wire as unknown as WireRecord;
+  const listed = { time, level, logger, message, fields, source, seq };
+  const record = isObject(rest) ? { ...listed, ...rest } : listed;
+  return isRecord(record) ? record : undefined;
+}
+
+/** `sender` is the source at the other end. `rename` gives the name that the page knows a source by. */
+export function createMirror(realm: Realm, sender: string, rename: (source: string) => string): Mirror {
   const scopes = new Map<number, Scope>();
 
   function leave(id: number): void {
@@ -73,7 +80,9 @@ export function createMirror(realm: Realm, rename: (source: string) => string): 
 
   const scopeOf = (chain: Chain | undefined): Scope | undefined => chain?.reduceRight(enter, undefined);
 
-  function receive(record: Draft): LogRecord {
+  function receive(wire: unknown): LogRecord | undefined {
+    const record = unpackRecord(wire, sender);
+    if (!record) return undefined;
     record.source = rename(record.source);
     if (realm.session) record.session = realm.session;
     return adopt(realm, record);
@@ -81,22 +90,28 @@ export function createMirror(realm: Realm, rename: (source: string) => string): 
 
   return {
     take(step, size) {
+      if (Array.isArray(step)) {
+        const record = receive(step);
+        if (record) submit(realm, { op: 'log', record, size, remote: true });
+        return !!record;
+      }
       if (!isStep(step)) return false;
-      if (!step.op) {
-        submit(realm, { op: 'log', record: receive(step), size, remote: true });
-      } else if (step.op === 'log') {
-        const { record, level } = step;
-        submit(realm, {
-          op: 'log',
-          record: receive(record),
-          size,
-          scope: scopeOf(step.scope),
-          within: scopeOf(step.within),
-          level,
-          remote: true,
-        });
-      } else if (step.op === 'tell') {
-        submit(realm, { op: 'tell', record: receive(step.record) });
+      if (step.op === 'log' || step.op === 'tell') {
+        const record = receive(step.record);
+        if (!record) return false;
+        if (step.op === 'tell') submit(realm, { op: 'tell', record });
+        else {
+          const { scope, within, level } = step;
+          submit(realm, {
+            op: 'log',
+            record,
+            size,
+            scope: scopeOf(scope),
+            within: scopeOf(within),
+            level,
+            remote: true,
+          });
+        }
       } else if (step.op === 'fail') {
         submit(realm, {
           ...step,

@@ -122,7 +122,7 @@ export class Outbox {
   }
 
   #push(step: Step, to?: Uplink): OutLine {
-    const { text, size, rank } = encodeStep(step);
+    const { text, size, rank } = encodeStep(step, this.realm.source);
     const line = { text, size, rank, number: ++this.#count, to };
     this.#backlog.push(line);
     return line;

@@ -1,6 +1,7 @@
 // The wire format. docs/workers.md describes it.
 
-import type { LogRecord } from '../core/record.js';
+import type { Level } from '../core/level.js';
+import type { JsonObject, LogRecord } from '../core/record.js';
 import type { Rules } from '../core/state.js';
 
 export const PROTOCOL_VERSION = 1;
@@ -33,10 +34,22 @@ interface Placed {
   readonly within?: Chain | undefined;
 }
 
+/** A list, because keys are a third of the time that JSON takes. `rest` has a `source` only if it is not the sender's. */
+export type WireRecord = readonly [
+  time: number,
+  level: Level,
+  logger: string,
+  message: string,
+  fields: JsonObject,
+  seq: number,
+  rest?: Partial<LogRecord>,
+];
+
+/** A bare record is logged outside any scope. */
 export type WireStep =
-  | (LogRecord & { readonly op?: undefined })
-  | (Placed & { readonly op: 'log'; readonly record: LogRecord; readonly level?: number | undefined })
-  | { readonly op: 'tell'; readonly record: LogRecord }
+  | WireRecord
+  | (Placed & { readonly op: 'log'; readonly record: WireRecord; readonly level?: number | undefined })
+  | { readonly op: 'tell'; readonly record: WireRecord }
   | (Placed & {
       readonly op: 'fail';
       readonly time: number;

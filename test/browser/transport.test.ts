@@ -300,11 +300,12 @@ inBrowsers('the transport', (web) => {
       postMessage({ ...hello, hindlog: 99 });
       postMessage(hello);
       postMessage({ ...hello, records: records.port2, control: control.port2 }, [records.port2, control.port2]);
-      const good = { time: 1, level: 'info', logger: '', message: 'good', fields: {}, source: 'w-1', seq: 0 };
+      const good = [1, 'info', '', 'good', {}, 0];
       const steps = [
         null,
-        { ...good, level: 'constructor' },
-        { ...good, fields: 1 },
+        good.with(1, 'constructor'),
+        [...good, { fields: 1 }],
+        { op: 'tell', record: [] },
         { op: 'log', record: good, scope: [1] },
         { op: 'what' },
         good,
@@ -329,7 +330,7 @@ inBrowsers('the transport', (web) => {
     expect(result).toEqual({
       first: { hindlog: "the app's own" },
       messages: [expect.stringContaining('protocol version 99'), 'good'],
-      count: 12,
+      count: 13,
     });
   });
 
