@@ -14,10 +14,11 @@ function shared<T>(key: string, create: () => T): T {
 }
 
 function createRealm(): Realm {
-  const id = randomHex(16);
+  // Joined, as is `source`: one string in a record that was sliced or added up halves V8's speed at writing it as JSON.
+  const id = [randomHex(8), randomHex(8)].join('');
   const workerName = host.WorkerGlobalScope && ((typeof host.name === 'string' && host.name) || 'worker');
   return {
-    source: `${(workerName as string | undefined) ?? (host.document ? 'page' : 'process')}-${id}`,
+    source: [(workerName as string | undefined) ?? (host.document ? 'page' : 'process'), id].join('-'),
     session: host.document ? id : undefined,
     seq: 0,
     tick: 0,

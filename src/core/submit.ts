@@ -47,9 +47,9 @@ export function submit(realm: Realm, step: Step): void {
     realm.phase = 1;
     run(realm, step);
     realm.phase = 2;
-    for (const next of queue) {
-      realm.skip = next.from;
-      run(realm, next.step);
+    for (let at = 0; at < queue.length; at++) {
+      realm.skip = queue[at]!.from;
+      run(realm, queue[at]!.step);
     }
   } finally {
     realm.phase = 0;

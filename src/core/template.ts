@@ -33,12 +33,13 @@ export function parseMessage(message: string, redactor: Redactor): ParsedMessage
 
 /** Fills `{name}` and `{name.path}` from copied fields. Returns undefined when there was nothing to fill. */
 export function fillTemplate(parts: readonly string[], fields: JsonObject, error?: ErrorInfo): string | undefined {
-  let text = parts[0]!;
+  const texts = parts.slice();
+  let length = 0;
   let filled = false;
   for (let at = 1; at < parts.length; at += 2) {
-    const value = text.length > MAX_TEXT ? undefined : lookUp(parts[at]!, fields, error);
-    text += (value === undefined ? `{${parts[at]}}` : textOf(value)) + parts[at + 1]!;
+    const value = length > MAX_TEXT ? undefined : lookUp(parts[at]!, fields, error);
+    length += (texts[at] = value === undefined ? `{${parts[at]}}` : textOf(value)).length;
     filled ||= value !== undefined;
   }
-  return filled ? text : undefined;
+  return filled ? texts.join('') : undefined;
 }

@@ -89,7 +89,7 @@ export class Downlink {
   #begin(): void {
     const { id, source, shared } = this.hello;
     const { name } = this.options;
-    this.#source = name === undefined ? source : name + source.slice(source.lastIndexOf('-'));
+    this.#source = name === undefined ? source : [name, source.slice(source.lastIndexOf('-'))].join('');
     open.set(id, this);
     if (shared) {
       this.#stopListening = together(
