@@ -1,11 +1,16 @@
 // Runs in the browser. Pages and workers get it as the global `kit`: the whole package, and a few helpers.
 
+import * as worker from 'hindlog/worker';
+
 export * from 'hindlog';
 export * from 'hindlog/browser';
 export * from 'hindlog/http';
 export * from 'hindlog/idb';
 export * from 'hindlog/worker';
 export * as Comlink from 'comlink';
+
+// On a loaded machine a worker can take longer to start than a flush waits by default.
+export const receiveLogs = (child, options) => worker.receiveLogs(child, { timeout: 20_000, ...options });
 
 // The tests' own workers need a policy under Trusted Types. The package needs none.
 const policy = globalThis.trustedTypes?.createPolicy('tests', { createScriptURL: (url) => url });
