@@ -67,7 +67,7 @@ export class Downlink {
     private options: DownlinkOptions,
   ) {
     const { source, records, control } = hello;
-    this.#mirror = createMirror(realm, (each) => (each === source ? this.#source : each));
+    this.#mirror = createMirror(realm, source, (each) => (each === source ? this.#source : each));
     this.#control = wrap<Control>(control);
     records.onmessage = ({ data }) => this.#receive(data);
     this.#begin();
@@ -89,7 +89,7 @@ export class Downlink {
   #begin(): void {
     const { id, source, shared } = this.hello;
     const { name } = this.options;
-    this.#source = name === undefined ? source : name + source.slice(source.lastIndexOf('-'));
+    this.#source = name === undefined ? source : [name, source.slice(source.lastIndexOf('-'))].join('');
     open.set(id, this);
     if (shared) {
       this.#stopListening = together(
