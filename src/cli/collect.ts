@@ -19,7 +19,7 @@ Receives what ship() sends, and writes it to rotating JSON Lines files.
 
   --file PATH              default: ${DEFAULT_PATH}
   --max-bytes N            begin a new file at this size; default: 67108864 (64 MiB)
-  --rotate-every DURATION  also begin a new file in each period of this length, such as 60min
+  --rotate-every DURATION  also begin a new file in each period of this length, such as 1h or 1d
   --max-backups N          old files to keep; default: 10
   --gzip                   compress old files, or requests to a relay
   --fsync                  wait for the disk before each answer

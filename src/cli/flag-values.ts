@@ -4,7 +4,7 @@ import { UsageError } from './command.js';
 
 const ISO_TIME =
   /^(\d{4})(?:-?(\d\d)(?:-?(\d\d)(?:[T ](\d\d)(?::?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)?)?(?:Z|([+-])(\d\d)(?::?(\d\d))?)?)?)?)?$/i;
-const UNITS: Readonly<Record<string, number>> = { ms: 1, s: 1000, min: 60_000 };
+const UNITS: Readonly<Record<string, number>> = { ms: 1, s: 1000, min: 60_000, h: 3_600_000, d: 86_400_000 };
 
 function refuse(flag: string, value: string, mend: string): never {
   throw new UsageError(`${flag} cannot be ${JSON.stringify(value)}. Use ${mend}.`);
@@ -20,8 +20,8 @@ export function wholeNumber(flag: string, value: string, max = Infinity): number
 }
 
 export function milliseconds(flag: string, value: string): number {
-  const [, amount, unit = 'ms'] = /^(\d*\.?\d+) ?(ms|s|min)?$/.exec(value) ?? [];
-  return amount ? Number(amount) * UNITS[unit]! : refuse(flag, value, 'a duration such as 250ms, 1.5s or 2min');
+  const [, amount, unit = 'ms'] = /^(\d*\.?\d+) ?(ms|s|min|h|d)?$/.exec(value) ?? [];
+  return amount ? Number(amount) * UNITS[unit]! : refuse(flag, value, 'a duration such as 250ms, 1.5s, 2min, 6h or 1d');
 }
 
 /** Without a zone it is UTC, as in eliot-tree. `Date.parse` would take it as local, and guess at other forms. */

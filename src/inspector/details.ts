@@ -35,12 +35,13 @@ export function createDetails(onClose: () => void, onReveal: (record: LogRecord)
       element.hidden = !record;
       if (!record) return void (drawnFrom = []);
       const story = isFailure(record) ? storyOf(record, log.records) : undefined;
-      const tasks = (story?.tasks ?? [record.task]).flatMap((id) => log.task(id) ?? []);
-      const from = [record, mapStacks, story?.released.length, ...tasks];
+      const ofTasks = (story?.tasks ?? [record.task]).flatMap((id) => log.ofTask(id) ?? []);
+      const from = [record, mapStacks, story?.released.length, ...ofTasks];
       if (from.length === drawnFrom.length && from.every((each, at) => each === drawnFrom[at])) return;
       const top = record === drawnFrom[0] ? content.scrollTop : 0;
       drawnFrom = from;
 
+      const tasks = ofTasks.map(({ task }) => task);
       const { level, message, status } = record;
       const isLong = message.length > MAX_TITLE || message.includes('\n');
       const headline = `${message.slice(0, MAX_TITLE)}${message.length > MAX_TITLE ? '…' : ''} ${status ?? ''}`;

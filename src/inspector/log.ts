@@ -1,7 +1,6 @@
 import type { LogRecord } from '../core/record.js';
-import { addTo, buildTask } from '../tree/build.js';
-import type { Task } from '../tree/task.js';
 import { createTextSharer } from './share-text.js';
+import { type RecentTasks, TaskRecords } from './task-records.js';
 
 export const FACETS = ['logger', 'source', 'session'] as const;
 
@@ -15,8 +14,8 @@ export class Log {
     source: new Map<string, number>(),
     session: new Map<string, number>(),
   };
-  readonly #groups = new Map<string, LogRecord[]>();
-  readonly #tasks = new Map<string, Task>();
+  readonly #tasks = new Map<string, TaskRecords>();
+  readonly #recent: RecentTasks = new Map();
   readonly #shareText = createTextSharer();
 
   #count(record: LogRecord, change: number): void {
@@ -27,14 +26,21 @@ export class Log {
       if (count) this.facets[facet].set(value, count);
       else this.facets[facet].delete(value);
     }
-    if (record.task !== undefined) this.#tasks.delete(record.task);
+  }
+
+  #setTask(id: string, records: LogRecord[]): void {
+    if (records.length) this.#tasks.set(id, new TaskRecords(id, records, this.#recent));
+    else this.#tasks.delete(id);
   }
 
   add(record: LogRecord): void {
     this.#shareText(record);
     this.records.push(record);
     this.#count(record, 1);
-    if (record.task !== undefined) addTo(this.#groups, record.task, record);
+    if (record.task === undefined) return;
+    const earlier = this.#tasks.get(record.task)?.records;
+    earlier?.push(record);
+    this.#setTask(record.task, earlier ?? [record]);
   }
 
   dropOldest(count: number): void {
@@ -43,20 +49,12 @@ export class Log {
       this.#count(record, -1);
       if (record.task !== undefined) lost.set(record.task, (lost.get(record.task) ?? 0) + 1);
     }
-    for (const [id, some] of lost) {
-      const group = this.#groups.get(id)!;
-      if (some < group.length) group.splice(0, some);
-      else this.#groups.delete(id);
-    }
+    for (const [id, some] of lost) this.#setTask(id, this.#tasks.get(id)!.records.slice(some));
     this.records = this.records.slice(count);
   }
 
   /** The same object until the task's records change. */
-  task(id: string | undefined): Task | undefined {
-    if (id === undefined) return undefined;
-    let task = this.#tasks.get(id);
-    const records = !task && this.#groups.get(id);
-    if (records) this.#tasks.set(id, (task = buildTask(id, records)));
-    return task;
+  ofTask(id: string | undefined): TaskRecords | undefined {
+    return this.#tasks.get(id!);
   }
 }

@@ -6,11 +6,11 @@ import { button } from './dom.js';
 import { Grid, header } from './grid.js';
 import { type Shape, shape } from './shape.js';
 import { each, sortSliced } from './slices.js';
-import { actionKey, createTaskRows, recordFor, type View, type ViewEvents } from './view.js';
+import { keyOf } from './task-records.js';
+import { createTaskRows, recordFor, type TaskRow, type View, type ViewEvents } from './view.js';
 
-interface Row {
-  readonly action: ActionNode;
-  readonly key: unknown;
+interface Row extends TaskRow {
+  readonly time: number;
   readonly name: string;
   /** Unfinished actions come after the quickest. */
   readonly duration: number;
@@ -21,10 +21,11 @@ const slowestFirst = (a: Row, b: Row): number => b.duration - a.duration;
 const ORDERS = {
   Duration: slowestFirst,
   Action: (a: Row, b: Row): number => (a.name === b.name ? slowestFirst(a, b) : a.name < b.name ? -1 : 1),
-  Time: (a: Row, b: Row): number => a.action.time - b.action.time,
+  Time: (a: Row, b: Row): number => a.time - b.time,
 };
 
-function draw({ action, duration }: Row): Shape {
+function draw({ of, key, duration }: Row): Shape {
+  const action = of.node(key) as ActionNode;
   const bar = shape('span', { class: `share ${hueOf(action.source)}`, style: `--duration: ${Math.max(0, duration)}` });
   return shape(
     'div',
@@ -52,11 +53,12 @@ export function createTableView({ onSelect, onChange }: ViewEvents): View {
     return sortable.set(title, header(name, button(title, sort))).get(title)!;
   }
 
-  const taskRows = createTaskRows<Row>((task, test) => {
+  const taskRows = createTaskRows<Row>((of, test) => {
+    const { task } = of;
     const rows: Row[] = [];
-    walk(task.children, (action) => {
-      if (isAction(action) && recordsOf(action).some((record) => !test || test(record)))
-        rows.push({ action, key: actionKey(task, action), name: nameOf(action), duration: action.duration ?? -1 });
+    walk(task.children, (node) => {
+      if (isAction(node) && recordsOf(node).some((record) => !test || test(record)))
+        rows.push({ of, key: keyOf(task, node), time: node.time, name: nameOf(node), duration: node.duration ?? -1 });
     });
     return rows;
   });
@@ -74,7 +76,7 @@ export function createTableView({ onSelect, onChange }: ViewEvents): View {
     ],
     draw,
     keyOf: (row) => row.key,
-    onSelect: ({ action }) => onSelect(recordFor(action)),
+    onSelect: ({ of, key }) => onSelect(recordFor(of.node(key))),
   });
 
   return {

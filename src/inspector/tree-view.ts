@@ -1,17 +1,15 @@
 import type { LogRecord } from '../core/record.js';
-import { isAction, prune, recordsOf, type Task, type TaskNode, walk } from '../tree/task.js';
+import { isAction, prune, recordsOf, type TaskNode, walk } from '../tree/task.js';
 import { actionData, actionName, cell, lastedText, recordSummary, threadLabel, timeCell } from './cells.js';
 import { fill, h } from './dom.js';
 import { Grid, header } from './grid.js';
 import { barOf, lanesOf } from './lanes.js';
 import { type Shape, shape } from './shape.js';
-import { actionKey, createTaskRows, recordFor, type View, type ViewEvents } from './view.js';
+import { keyOf, type TaskRecords } from './task-records.js';
+import { createTaskRows, recordFor, type TaskRow, type View, type ViewEvents } from './view.js';
 
-interface Row {
-  readonly task: Task;
-  readonly node: TaskNode;
+interface Row extends TaskRow {
   readonly depth: number;
-  readonly key: unknown;
   /** Undefined if it has no children. */
   readonly open: boolean | undefined;
 }
@@ -26,7 +24,8 @@ function toneOf(node: TaskNode): string {
   return node.released ? `${node.level} released` : node.level;
 }
 
-function draw({ task, node, depth, open }: Row): Shape {
+function draw({ of, key, depth, open }: Row): Shape {
+  const node = of.node(key);
   const indent = `margin-left: ${Math.min(depth, 20) * 14}px`;
   const twisty = shape('span', { class: 'twisty', 'aria-hidden': 'true', style: indent });
   const summary = isAction(node) ? [...actionName(node), ...actionData(node, !depth)] : recordSummary(node);
@@ -41,7 +40,7 @@ function draw({ task, node, depth, open }: Row): Shape {
     cell('message', twisty, ...summary),
     cell('source', threadLabel(node.source)),
     cell('lasted', isAction(node) && lastedText(node)),
-    cell('waterfall', shape('div', '', barOf(node, task))),
+    cell('waterfall', shape('div', '', barOf(node, of.task))),
   );
 }
 
@@ -49,30 +48,31 @@ export function createTreeView({ onSelect, onEnd, onChange, isFollowing }: ViewE
   const closed = new Set<unknown>();
   const lanes = h('div', { class: 'timeline', role: 'group', 'aria-label': 'The task by thread', tabindex: '0' });
   let chosen: string | undefined;
-  let drawn: Task | undefined;
+  let drawn: TaskRecords | undefined;
   let wanted: LogRecord | undefined;
 
-  const taskRows = createTaskRows<Row>((task, test) => {
+  const taskRows = createTaskRows<Row>((of, test) => {
+    const { task } = of;
     const rows: Row[] = [];
     walk((test ? prune(task, test) : task)?.children ?? [], (node, depth) => {
-      const key = isAction(node) ? actionKey(task, node) : node;
+      const key = keyOf(task, node);
       const open = isAction(node) && node.children.length ? !closed.has(key) : undefined;
-      rows.push({ task, node, depth, key, open });
+      rows.push({ of, key, depth, open });
       return open;
     });
     return rows;
   });
 
-  function toggle({ key, task }: Row): void {
+  function toggle({ key, of }: Row): void {
     if (!closed.delete(key)) closed.add(key);
-    taskRows.forget(task);
+    taskRows.forget(of);
     onEnd(false);
     onChange();
   }
 
-  function showLanes(task: Task | undefined): void {
-    if (task !== drawn) fill(lanes, task && lanesOf(task));
-    lanes.hidden = !(drawn = task);
+  function showLanes(of: TaskRecords | undefined): void {
+    if (of !== drawn) fill(lanes, of && lanesOf(of.task));
+    lanes.hidden = !(drawn = of);
   }
 
   const grid: Grid<Row> = new Grid<Row>({
@@ -90,10 +90,10 @@ export function createTreeView({ onSelect, onEnd, onChange, isFollowing }: ViewE
     keyOf: (row) => row.key,
     onEnd,
     onToggle: toggle,
-    onSelect({ task, node }) {
-      chosen = task.id;
-      showLanes(task);
-      onSelect(recordFor(node));
+    onSelect({ of, key }) {
+      chosen = of.id;
+      showLanes(of);
+      onSelect(recordFor(of.node(key)));
     },
     onSideways(row, open) {
       const at = grid.rows.indexOf(row);
@@ -114,13 +114,13 @@ export function createTreeView({ onSelect, onEnd, onChange, isFollowing }: ViewE
       const rows = yield* taskRows.rows(shown);
       yield;
       if (isFollowing()) chosen = undefined;
-      showLanes(rows.length ? (shown.log.task(chosen) ?? rows.at(isFollowing() ? -1 : 0)!.task) : undefined);
+      showLanes(rows.length ? (shown.log.ofTask(chosen) ?? rows.at(isFollowing() ? -1 : 0)!.of) : undefined);
       grid.show(rows, isFollowing());
       const record = wanted;
       wanted = undefined;
       if (!record) return;
-      const isIn = ({ task }: Row): boolean => task.id === record.task;
-      const at = rows.findIndex((row) => isIn(row) && recordsOf(row.node).includes(record));
+      const isIn = ({ of }: Row): boolean => of.id === record.task;
+      const at = rows.findIndex((row) => isIn(row) && recordsOf(row.of.node(row.key)).includes(record));
       grid.jumpTo(at < 0 ? rows.findIndex(isIn) : at);
     },
   };

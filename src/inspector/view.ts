@@ -2,10 +2,11 @@
 
 import type { LogRecord } from '../core/record.js';
 import type { EntryTest } from '../tree/filter.js';
-import { type ActionNode, firstRecord, isAction, type Task, type TaskNode } from '../tree/task.js';
+import { firstRecord, isAction, type TaskNode } from '../tree/task.js';
 import type { Grid } from './grid.js';
 import type { Log } from './log.js';
 import { each, type Work } from './slices.js';
+import type { TaskRecords } from './task-records.js';
 
 export interface Shown {
   readonly log: Log;
@@ -33,19 +34,27 @@ export interface View {
 /** The record that stands for a node in the details. */
 export const recordFor = (node: TaskNode): LogRecord => (isAction(node) && node.end) || firstRecord(node);
 
+/** A row for a node of a task. It must not keep the node, or the task's tree could never be let go. */
+export interface TaskRow {
+  readonly of: TaskRecords;
+  readonly key: unknown;
+}
+
 /** Derives rows from each task that has a record among those shown, again only for tasks that have changed. */
-export function createTaskRows<Row>(rowsOf: (task: Task, test: Shown['test']) => Row[]): {
+export function createTaskRows<Row extends TaskRow>(
+  rowsOf: (of: TaskRecords, test: Shown['test']) => Row[],
+): {
   rows(shown: Shown): Work<Row[]>;
-  forget(task: Task): void;
+  forget(of: TaskRecords): void;
 } {
   // Not a WeakMap: the collector goes through those with the page stopped.
-  const known = new Map<string, { task: Task | undefined; rows: Row[]; pass: number }>();
+  const known = new Map<string, { of: TaskRecords | undefined; rows: Row[]; pass: number }>();
   let lastTest: Shown['test'];
   let pass = 0;
   return {
-    forget(task) {
-      const entry = known.get(task.id);
-      if (entry) entry.task = undefined;
+    forget({ id }) {
+      const entry = known.get(id);
+      if (entry) entry.of = undefined;
     },
     *rows({ log, records, test }) {
       if (test !== lastTest) known.clear();
@@ -54,9 +63,10 @@ export function createTaskRows<Row>(rowsOf: (task: Task, test: Shown['test']) =>
       const rows: Row[] = [];
       function add({ task: id }: LogRecord): void {
         let entry = known.get(id!);
-        const task = entry?.pass !== pass && log.task(id);
-        if (!task) return;
-        if (entry?.task !== task) known.set(task.id, (entry = { task, rows: rowsOf(task, test), pass }));
+        const of = entry?.pass !== pass && log.ofTask(id);
+        if (!of) return;
+        // The copy has no spare places.
+        if (entry?.of !== of) known.set(of.id, (entry = { of, rows: rowsOf(of, test).slice(), pass }));
         entry.pass = pass;
         for (const row of entry.rows) rows.push(row);
       }
@@ -70,6 +80,3 @@ export function createTaskRows<Row>(rowsOf: (task: Task, test: Shown['test']) =>
     },
   };
 }
-
-/** What stays the same when a task is built anew. Records compare faster than strings. */
-export const actionKey = (task: Task, { id, start, end }: ActionNode): unknown => start ?? end ?? `${task.id} ${id}`;

@@ -2,7 +2,7 @@
 import { asyncContext } from 'hindlog/rollup';
 import { rollup } from 'rollup';
 import { test } from 'vitest';
-import { against, FIELDS, print, race, summary, useChromium } from './measure.ts';
+import { against, FIELDS, print, race, useChromium } from './measure.ts';
 
 const lab = useChromium();
 const started = (options = '') => `import { flush, getLogger } from 'hindlog'; import { start } from 'hindlog/browser';

@@ -148,8 +148,8 @@ test('times are ISO 8601 and UTC, and durations have units', () => {
   expect(isoTime('--start', '2026-01')).toBe(Date.UTC(2026, 0));
   for (const time of ['01/02/2026', '2026-02-30', 'yesterday', ''])
     expect(() => isoTime('--end', time)).toThrow(/^--end cannot be/);
-  expect(['250', '250ms', '1.5s', '2min'].map((text) => milliseconds('--slower-than', text))).toEqual([
-    250, 250, 1500, 120_000,
+  expect(['250', '250ms', '1.5s', '2min', '1h', '1d'].map((text) => milliseconds('--slower-than', text))).toEqual([
+    250, 250, 1500, 120_000, 3_600_000, 86_400_000,
   ]);
   expect(() => milliseconds('--slower-than', 'long')).toThrow(/such as 250ms/);
 });

@@ -33,7 +33,7 @@ test.each([
     expect(follower.log.records).toEqual(stored);
     expect([...follower.log.facets.logger.keys()]).toEqual([...new Set(stored.map(({ logger }) => logger))]);
     const task = stored[0]?.task ?? 't80';
-    expect(follower.log.task(task)?.children ?? []).toEqual(stored.filter((each) => each.task === task));
+    expect(follower.log.ofTask(task)?.task.children ?? []).toEqual(stored.filter((each) => each.task === task));
   }
   expect(sizes.slice(0, 2), 'the newest are shown first').toEqual([200, 300]);
 });
