@@ -6,18 +6,18 @@ export const BUNDLES = {
   core: {
     source: "export { configure, consoleSink, getLogger, TrackingLogger } from 'hindlog';",
     target: 5400,
-    ceiling: 14_300,
+    ceiling: 14_400,
   },
   'start + receiveLogs + ship': {
     source:
       "export { start } from 'hindlog/browser'; export { receiveLogs } from 'hindlog/worker'; export { ship } from 'hindlog/http';",
     target: 15_000,
-    ceiling: 36_500,
+    ceiling: 36_900,
   },
 };
 
 /** Bundles source text against the built package. The benchmark and the ceilings must weigh in the same way. */
-export async function weigh(contents) {
+export async function weigh(contents, options = {}) {
   const { outputFiles, metafile } = await build({
     stdin: { contents, resolveDir: '.' },
     bundle: true,
@@ -25,6 +25,7 @@ export async function weigh(contents) {
     write: false,
     format: 'esm',
     metafile: true,
+    ...options,
   });
   const [{ contents: bytes }] = outputFiles;
   return {

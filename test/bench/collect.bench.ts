@@ -66,7 +66,13 @@ const megabytes = (bytes) => (bytes / 1e6).toFixed(1);
 test('the collector takes at least half the records a second of a bare server, in flat memory', async () => {
   const dir = tempDir();
   const bare = await start(['-e', BARE, join(dir, 'bare')]);
-  const ours = await start(['dist/cli/index.js', 'collect', '--port=0', '--max-rate=1000000', `--file=${join(dir, 'a')}`]);
+  const ours = await start([
+    'dist/cli/index.js',
+    'collect',
+    '--port=0',
+    '--max-rate=1000000',
+    `--file=${join(dir, 'a')}`,
+  ]);
   const rounds = [];
   // The first round warms both up, and fills the collector's memory of ids.
   for (const round of range(0, ROUNDS + 1)) {

@@ -42,6 +42,8 @@ test('sizes', async () => {
       if (bytesInOutput) shares.set(part, (shares.get(part) ?? 0) + (bytesInOutput / minified) * gzipped);
     }
     const rows = [...shares].sort((a, b) => b[1] - a[1]).map(([part, bytes]) => row(part, bytes));
+    // No program would survive this, so it is the most that shorter names could save.
+    rows.push(row('with every property name mangled', (await weigh(source, { mangleProps: /./ })).gzipped));
     console.log([`\n${against(`${name}, in kB`, gzipped / 1000, '≤', target / 1000)}`, ...rows].join('\n'));
   }
 });
