@@ -63,7 +63,10 @@ function freeze(): void {
 const controls = {
   damaged: () => develop({ damaged: true }),
   poster: () => develop({ width: 400_000 }),
-  prefetch: () => lab.prefetch(),
+  prefetch() {
+    say('Prefetching. Nothing tells this page that it fails, but the log has it.');
+    return lab.prefetch();
+  },
   freeze,
 };
 for (const [id, run] of Object.entries(controls)) document.getElementById(id)!.onclick = run;

@@ -55,4 +55,4 @@ const lab = {
 
 export type Lab = typeof lab;
 
-expose(lab, undefined, { logger: log, result: false });
+expose(lab, undefined, { logger: log, args: true });

@@ -2,8 +2,9 @@ import { checkFlag, checkKeys, checkList, checkSwitch } from '../core/check.js';
 import { replaceSettings } from '../core/configure.js';
 import { consoleSink, type ConsoleSinkOptions } from '../core/console-sink.js';
 import { together } from '../core/listen.js';
+import { isNews } from '../core/notice.js';
 import { getRealm } from '../core/realm.js';
-import { type Config, CONFIG_KEYS, parseConfig } from '../core/settings.js';
+import { type Config, CONFIG_KEYS, outletsOf, parseConfig } from '../core/settings.js';
 import { checkSink } from '../core/sink-options.js';
 import type { Settings, Watcher } from '../core/state.js';
 import { parseRingOptions, type RingBufferOptions } from '../idb/options.js';
@@ -41,6 +42,11 @@ interface Running extends Watcher {
   stopStarted(restore: boolean): Promise<void>;
 }
 
+/** Not a record, because the sinks that would show it are what has just been replaced. */
+function warn(text: string): void {
+  console.warn(`hindlog: ${text}`);
+}
+
 /** Sets up the console, the ring, tracking, error capture and crash reports. A second call replaces the first. */
 export function start(options?: StartOptions & { ring?: true | RingBufferOptions }): StartResult;
 export function start(options: StartOptions): StartResult<RingBuffer | undefined>;
@@ -71,6 +77,9 @@ export function start(options: StartOptions = {}): StartResult<RingBuffer | unde
   const before = earlier?.before ?? realm.settings;
   void earlier?.stopStarted(false);
 
+  if (realm.settings.redactsMore && config.redact === undefined)
+    warn('start() has replaced the last configuration, with its `redact`. Give that to start().');
+
   const parts = ringSettings ? createRing(ringSettings) : undefined;
   // The ring comes first: another sink may be slow, or the very thing that freezes the page.
   const settings = parseConfig(realm, { ...config, tracking, sinks: parts ? [parts.ring, ...sinks] : sinks });
@@ -92,6 +101,11 @@ export function start(options: StartOptions = {}): StartResult<RingBuffer | unde
       undo();
       const flushed = restore && realm.settings === settings ? replaceSettings(realm, before) : undefined;
       return (stopping = Promise.all([flushed, parts?.ring.close()]).then(() => {}));
+    },
+    configured() {
+      const isCutOff = parts && ![...outletsOf(realm.settings)].some(({ sink }) => sink === parts.ring);
+      if (isCutOff && isNews(realm, running, 'replaced'))
+        warn('configure() has replaced start(), so records no longer reach its ring. Call start() again in its place.');
     },
     shutdown: () => void running.stopStarted(false),
   };

@@ -34,10 +34,12 @@ async function main([name = '', ...args]: string[]): Promise<number> {
   try {
     return await (await load()).run(args);
   } catch (error) {
-    const isUsage =
-      error instanceof UsageError || String((error as { code?: unknown }).code).startsWith('ERR_PARSE_ARGS');
-    if (!isUsage) throw error;
-    console.error('%s', `hindlog ${name}: ${escapeControls((error as Error).message)}`);
+    const isParsing = String((error as { code?: unknown }).code).startsWith('ERR_PARSE_ARGS');
+    if (!isParsing && !(error instanceof UsageError)) throw error;
+    const { message } = error as Error;
+    // Past its first sentence, Node's advice is about cases that are rarely the cause.
+    const text = isParsing ? `${message.split(/\.(?:\s|$)/)[0]}. See hindlog ${name} --help.` : message;
+    console.error('%s', `hindlog ${name}: ${escapeControls(text)}`);
     return 2;
   }
 }

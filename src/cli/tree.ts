@@ -23,6 +23,7 @@ What to print:
       --start TIME            entries at or after an ISO 8601 time, UTC unless it names a zone
       --end TIME              entries before that time
       --level LEVEL           entries at this level or above: trace, debug, info, warn, error, fatal
+      --logger NAME           records of this logger and those under it
       --failed                tasks in which an action failed
       --slower-than DURATION  tasks that took longer, such as 250ms or 1.5s
 
@@ -50,6 +51,7 @@ const OPTIONS = {
   start: text,
   end: text,
   level: text,
+  logger: text,
   failed: flag,
   'slower-than': text,
   format: text,
@@ -94,6 +96,7 @@ async function filterOf(flags: Flags): Promise<EntryTest | undefined> {
   const levels = [...Object.keys(RANK), 'warning', 'critical'];
   const options = {
     task: flags['task-uuid'],
+    logger: flags.logger,
     select: flags.select,
     start: given(flags.start, (time) => isoTime('--start', time)),
     end: given(flags.end, (time) => isoTime('--end', time)),
@@ -173,6 +176,12 @@ export const run: Command = async (args) => {
     live: paths.map((path) => (path === '-' ? fstatSync(0) : statLog(path))).some((stats) => !stats.isFile()),
     onDuplicates: (count: number) => warn('tree', `left out ${count} duplicate ${count === 1 ? 'entry' : 'entries'}.`),
   };
-  for await (const chunk of writeLog(entries(), options, pen)) if (!(await print(chunk))) break;
+  let printed = false;
+  for await (const chunk of writeLog(entries(), options, pen)) {
+    printed ||= !!chunk;
+    if (!(await print(chunk))) break;
+  }
+  if (!printed && !code && flags.select?.some((query) => /[=!]= *["a-z]/i.test(query)))
+    warn('tree', "nothing matched. In JMESPath text takes single quotes, as in level == 'error'.");
   return code;
 };

@@ -18,7 +18,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 
 /** Refuses anything but an object with known keys, so that a misspelt option is never ignored. */
 export function checkKeys(options: unknown, path: string, known: readonly string[]): void {
-  check(isObject(options), path, options, 'an object');
+  if (!isObject(options)) check(false, path, options, `an object such as { ${known[0]} }`);
   for (const key of Object.keys(options)) {
     check(known.includes(key), `an option of ${path}`, key, `one of ${known.join(', ')}`);
   }

@@ -102,7 +102,13 @@ export function configFromJson(json: unknown, factories: JsonConfigFactories = {
       const path = pathOf(kind, name);
       check(isObject(definition), path, definition, 'an object with a type');
       const { type, ...options } = definition;
-      const factory = find(types, type, `${path}.type`, '');
+      check(
+        types.has(type as string),
+        `${path}.type`,
+        type,
+        `one of ${[...types.keys()].join(', ')}, or pass a factory for it`,
+      );
+      const factory = types.get(type as string);
       checkFunction(factory, pathOf(`factories.${kind}`, type as string));
       return [name, (given) => at(path, () => (factory as (options: Options) => unknown)(given)), options];
     });

@@ -1,7 +1,8 @@
 import { runInContext } from './ambient.js';
 import { check, checkFunction } from './check.js';
-import { emit } from './emit.js';
+import { emit, guarded } from './emit.js';
 import { type Level, type LevelInput, RANK, rankOf } from './level.js';
+import { isNews } from './notice.js';
 import { getRealm } from './realm.js';
 import type { Fields } from './record.js';
 import { reroute } from './route.js';
@@ -11,6 +12,7 @@ import { type ActionOptions, Span } from './span.js';
 import { standIn } from './stand-in.js';
 import type { Scope, SpanIds } from './state.js';
 import { report, submit } from './submit.js';
+import { isPlain } from './summary.js';
 import { parseToken } from './token.js';
 import { track } from './track.js';
 import { contextFor, createVoice, isWanted, type Voice, withFields, withOwnContext } from './voice.js';
@@ -23,10 +25,22 @@ export interface LogMethod {
   (error: unknown, fields?: Fields): void;
 }
 
+/** `forEach` and `onerror` pass a third argument too, but no fields. */
+function reportThird({ realm, name }: Voice, third: unknown): void {
+  if (!isPlain(third)) return;
+  guarded(realm, () => {
+    const message =
+      'A call on "{logger}" had a third argument, which is ignored. Write (message, { error, ...fields })';
+    if (isNews(realm, realm, 'third')) report(realm, 'config', message, { logger: name });
+  });
+}
+
 function method(voice: Voice, level: Level, rank: number): LogMethod {
-  const entry = (first: unknown, second?: unknown): void => {
+  const entry = (first: unknown, second?: unknown, third?: unknown): void => {
     const context = contextFor(voice);
-    if (isWanted(voice, context, rank)) emit(voice, context, { level, entry }, first, second);
+    if (!isWanted(voice, context, rank)) return;
+    emit(voice, context, { level, entry }, first, second);
+    if (third !== undefined) reportThird(voice, third);
   };
   return entry;
 }

@@ -114,7 +114,8 @@ export function createRedactor(options: boolean | RedactOptions = true): Redacto
   checkSwitch(options, 'redact');
   checkKeys(options, 'redact', ['keys', 'patterns']);
   const keys = checkList(options.keys, 'redact.keys', (key, path) => {
-    check(typeof key === 'string' && normalise(key), path, key, 'the name of a field');
+    const isName = typeof key === 'string' && normalise(key) && !/[.*[]/.test(key);
+    check(isName, path, key, 'the name of a field, with no path: it is hidden at any depth');
   }).map(normalise);
   const patterns = checkList(options.patterns, 'redact.patterns', (pattern, path) => {
     check(typeof pattern === 'function' || pattern instanceof RegExp, path, pattern, 'a RegExp or a function');

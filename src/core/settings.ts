@@ -13,7 +13,7 @@ import type { LoggerSettings, Outlet, Realm, Settings } from './state.js';
 
 export interface LoggerConfig {
   /** Default: the level of the logger above. */
-  level?: LevelInput;
+  level?: LevelInput | undefined;
   sinks?: readonly Sink[];
   /** Apply to this logger and those under it. */
   filters?: readonly Filter[];
@@ -23,7 +23,7 @@ export interface LoggerConfig {
 
 export interface Config {
   /** Default: 'info'. */
-  level?: LevelInput;
+  level?: LevelInput | undefined;
   /** Default: the console. */
   sinks?: readonly Sink[];
   /** Apply to every record. */

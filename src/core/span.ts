@@ -1,6 +1,6 @@
 // The life of one action: its ids, its scope and its records.
 
-import { checkDuration, checkFlag, checkKeys } from './check.js';
+import { check, checkDuration, checkFlag, checkKeys } from './check.js';
 import { adopt } from './adopt.js';
 import { createActionDraft, fillMessage } from './draft.js';
 import { baseFields, guarded, resolveFields, send } from './emit.js';
@@ -62,6 +62,7 @@ export class Span {
   /** `from` is the action to continue, or null to begin a new task. */
   constructor(voice: Voice, type: string, fields: Fields | undefined, options?: ActionOptions, from?: SpanIds | null) {
     if (options !== undefined) {
+      check(typeof options !== 'function', 'the options of an action', options, 'action(type, fields, work) to run it');
       checkKeys(options, 'action', ACTION_OPTIONS);
       checkActionOptions(options, 'action');
       this.#level = levelOf(options.level ?? 'info', 'level');

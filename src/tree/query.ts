@@ -2,11 +2,14 @@ import { compile, isRegistered, type JSONValue, TreeInterpreter } from '@jmespat
 
 type Syntax = ReturnType<typeof compile>;
 
-/** The library finds a wrong call only when it runs, which would look like a query that matches nothing. */
-function checkCalls(node: unknown): void {
+/** The library finds a wrong call only when it runs, and lets `=` pass. They would match nothing, or everything. */
+function checkSyntax(node: unknown): void {
   if (typeof node !== 'object' || node === null) return;
   const syntax = node as Syntax;
   if (syntax.type === 'Literal') return;
+  if (syntax.type === 'LetExpression')
+    return checkSyntax([syntax.bindings.map(({ reference }) => reference), syntax.expression]);
+  if (syntax.type === 'Binding') throw new Error('equality is ==');
   if (syntax.type === 'Function') {
     if (!isRegistered(syntax.name)) throw new Error(`there is no function ${syntax.name}()`);
     try {
@@ -15,7 +18,7 @@ function checkCalls(node: unknown): void {
       if (/arity/i.test((error as Error).message)) throw error;
     }
   }
-  Object.values(node).forEach(checkCalls);
+  Object.values(node).forEach(checkSyntax);
 }
 
 /** A test from a JMESPath expression. Throws a SyntaxError for a bad one. */
@@ -24,13 +27,16 @@ export function compileQuery(query: string): (value: object) => boolean {
   try {
     // eliot-tree's manual writes `text` for a string.
     syntax = compile(query, { enable_legacy_literals: true });
-    checkCalls(syntax);
+    checkSyntax(syntax);
   } catch (cause) {
     const { message } = cause as Error;
     const reason = /\bEOF\b/.test(message) ? 'it ends too soon' : message.replace(/^Syntax error: |\.$/gi, '');
-    throw new SyntaxError(`${JSON.stringify(query)} is not JMESPath: ${reason}. Write it like fields.size > \`100\`.`, {
-      cause,
-    });
+    throw new SyntaxError(
+      `${JSON.stringify(query)} is not JMESPath: ${reason}. Write it like level == 'error' or fields.size > \`100\`.`,
+      {
+        cause,
+      },
+    );
   }
   return (value) => {
     try {

@@ -6,17 +6,24 @@ import { ambientContext, runInContext } from '../core/ambient.js';
 import { checkKeys, checkList } from '../core/check.js';
 import { logCall, type LogCallOptions } from '../core/log-call.js';
 import { getLogger } from '../core/logger.js';
+import { isNews } from '../core/notice.js';
 import { checkOrigin } from '../core/origin.js';
 import { getRealm } from '../core/realm.js';
 import { tokenOf } from '../core/span.js';
+import type { Context } from '../core/state.js';
+import { report } from '../core/submit.js';
 import { parseToken } from '../core/token.js';
+import { addFields } from '../core/voice.js';
 import { reached } from './downlink.js';
 import type { Forwarder, Position } from './forward.js';
+import { wasReceived } from './receive.js';
 import { isPacked, packError, unpackError } from './whole-error.js';
 
-export interface ExposeOptions extends Pick<LogCallOptions, 'logger' | 'level' | 'slow' | 'result'> {
-  /** Log each call's arguments. Default: true. */
+export interface ExposeOptions extends Pick<LogCallOptions, 'logger' | 'level' | 'slow'> {
+  /** Log each call's arguments, where redaction cannot find a secret by its key. Default: false. */
   args?: boolean;
+  /** Log what each call returns. Default: false. */
+  result?: boolean;
   /** For a window endpoint, the origins that may call. Default: any, as in Comlink. */
   origins?: readonly string[];
 }
@@ -27,7 +34,7 @@ interface Message {
   readonly name?: string;
   readonly path?: readonly string[];
   readonly value?: { value?: unknown };
-  readonly hindlogCall?: { readonly token?: string | undefined; readonly level?: number | undefined };
+  readonly hindlogCall?: Pick<Context, 'level' | 'fields'> & { readonly token?: string | undefined };
   readonly hindlogPosition?: Position | undefined;
 }
 
@@ -65,16 +72,25 @@ export function wrap<T>(endpoint: Comlink.Endpoint): Comlink.Remote<T> {
 
   function outgoing(message: Message): Message {
     if (message.type !== 'APPLY') return message;
-    const context = ambientContext(realm);
-    return {
-      ...message,
-      hindlogCall: { token: context?.span && tokenOf(realm, context, context.span), level: context?.level },
-    };
+    const context = ambientContext(realm) ?? {};
+    const { span, level, fields } = context;
+    return { ...message, hindlogCall: { token: span && tokenOf(realm, context, span), level, fields } };
   }
 
   function incoming({ data }: Incoming, deliver: Listener): void {
     const thrown = data?.name === 'throw' && data.value?.value;
     const reply = { data: isPacked(thrown) ? { ...data, value: { value: unpackError(thrown) } } : data };
+    if (
+      data?.hindlogPosition &&
+      'terminate' in endpoint &&
+      !wasReceived(endpoint) &&
+      isNews(realm, endpoint, 'unheard')
+    )
+      report(
+        realm,
+        'worker',
+        'A worker forwards its records, and nobody takes them. Call receiveLogs() straight after making it',
+      );
     // Records travel on another channel. Waiting for them puts the worker's part before what the caller logs next.
     const behind = data?.hindlogPosition && reached(data.hindlogPosition);
     if (!behind && !queue) return deliver(reply);
@@ -91,7 +107,8 @@ export function wrap<T>(endpoint: Comlink.Endpoint): Comlink.Remote<T> {
 /** Like Comlink's `expose`. Each call runs as an action, named for its method, under the caller's. */
 export function expose(api: object, endpoint = globalThis as Comlink.Endpoint, options: ExposeOptions = {}): void {
   checkKeys(options, 'expose', ['logger', 'level', 'slow', 'args', 'result', 'origins']);
-  const { origins, logger = getLogger('rpc'), ...logging } = options;
+  const { origins, logger = getLogger('rpc'), args = false, result = false, ...rest } = options;
+  const logging = { ...rest, args, result };
   const allowed = origins && checkList(origins, 'expose.origins', checkOrigin);
   logCall({ logger, ...logging });
   const realm = getRealm();
@@ -107,6 +124,7 @@ export function expose(api: object, endpoint = globalThis as Comlink.Endpoint, o
     const context = {
       span: parseToken(caller?.token),
       level: typeof caller?.level === 'number' ? caller.level : undefined,
+      fields: caller?.fields && addFields(realm, undefined, caller.fields),
     };
     try {
       return await runInContext(realm, context, () =>

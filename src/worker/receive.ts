@@ -32,6 +32,10 @@ const receivers = new WeakMap<object, () => void>();
 /** A worker says hello only once, so its connection is kept for the next receiver. */
 const lastLinks = new WeakMap<object, Downlink>();
 
+export function wasReceived(child: object): boolean {
+  return receivers.has(child) || lastLinks.has(child);
+}
+
 function isHello(message: Record<string, unknown>): message is Record<string, unknown> & Hello {
   const { id, source, records, control } = message;
   return (

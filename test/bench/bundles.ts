@@ -6,13 +6,13 @@ export const BUNDLES = {
   core: {
     source: "export { configure, consoleSink, getLogger, TrackingLogger } from 'hindlog';",
     target: 5400,
-    ceiling: 14_400,
+    ceiling: 14_500,
   },
   'start + receiveLogs + ship': {
     source:
       "export { start } from 'hindlog/browser'; export { receiveLogs } from 'hindlog/worker'; export { ship } from 'hindlog/http';",
     target: 15_000,
-    ceiling: 36_900,
+    ceiling: 37_100,
   },
 };
 

@@ -180,6 +180,34 @@ inBrowsers('start()', (web) => {
     });
   });
 
+  test('warns when it and configure() undo each other', async () => {
+    const tab = await web.open();
+    const warned = await tab.evaluate(async () => {
+      const lines = [];
+      console.warn = (line) => lines.push(line);
+      const during = (work) => (work(), lines.splice(0));
+      let ring;
+      return [
+        () => kit.configure({ redact: { keys: ['iban'] } }),
+        () => kit.start(),
+        () => ({ ring } = kit.start({ level: 'debug' })),
+        () => kit.getLogger().setLevel('warn'),
+        () => kit.configure({ sinks: [ring] }),
+        () => kit.configure({ level: 'debug' }),
+        () => kit.configure({ level: 'info' }),
+      ].map(during);
+    });
+    expect(warned).toEqual([
+      [],
+      [expect.stringContaining('`redact`')],
+      [],
+      [],
+      [],
+      [expect.stringContaining('no longer reach its ring')],
+      [],
+    ]);
+  });
+
   test("the browser's own values are summarised", async () => {
     const tab = await web.open();
     const record = await tab.evaluate(() => {

@@ -64,8 +64,8 @@ inBrowsers(
       expect(released(records)).toEqual(['page true', 'worker true']);
     });
 
-    const exposed = () =>
-      web.server.module(() => {
+    const exposed = (options = { args: true, result: true }) =>
+      web.server.module((options) => {
         kit.forwardLogs();
         const log = kit.getLogger('w');
         class Api {
@@ -90,8 +90,8 @@ inBrowsers(
             return this.sent.byteLength;
           }
         }
-        kit.expose(new Api());
-      });
+        kit.expose(new Api(), undefined, options);
+      }, options);
 
     test("through wrap and expose, each call is a child action, in order with the caller's records", async () => {
       const tab = await openReceiver(web, { tracking: true });
@@ -120,6 +120,25 @@ inBrowsers(
         { fields: { result: 42 } },
         { action: records[3].action },
       ]);
+    });
+
+    test("a call's records have the caller's context fields, and its values only if asked", async () => {
+      const tab = await openReceiver(web);
+      const fields = await tab.evaluate(async (url) => {
+        await kit.withContext({ fields: { order: 7 } }, () => kit.wrap(attach(url)).images.resize(21));
+        return records.map((record) => record.fields);
+      }, exposed({}));
+      expect(fields).toEqual([{ order: 7 }, { order: 7 }]);
+    });
+
+    test('wrap says once that receiveLogs is missing', async () => {
+      const tab = await openReceiver(web);
+      const messages = await tab.evaluate(async (url) => {
+        const api = kit.wrap(kit.spawn(url));
+        for (const width of [1, 2]) await api.images.resize(width);
+        return messages();
+      }, exposed());
+      expect(messages).toEqual([expect.stringContaining('Call receiveLogs()')]);
     });
 
     test("a track in the page holds the worker's part, with tracking off", async () => {

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { isoTime, milliseconds } from '../../src/cli/flag-values.ts';
 import { parseThemeOverrides } from '../../src/cli/theme-overrides.ts';
-import { range } from '../support/capture.ts';
+import { range, record } from '../support/capture.ts';
 import { eliotTask, failedJob, format, ndjson, quickJob, SOURCE_MAP, T0 } from '../tree/support.ts';
 import { folderWith, hindlog, launch } from './support.ts';
 
@@ -108,6 +108,7 @@ test('a file that is no log, or passes a limit, fails the run but not the other 
 test.each([
   ['e.log gone.log', 'cannot read gone.log: there is no such file.'],
   ['--select a== e.log', '--select "a==" is not JMESPath'],
+  ['--faild e.log', "Unknown option '--faild'. See hindlog tree --help.\n"],
   ['--format xml e.log', '--format cannot be "xml". Use text, ndjson, eliot, trace.'],
   ['--source-maps e.log e.log', '--source-maps found no .map file at e.log'],
   ['--config c.json e.log', 'c.json: theme_overrides.root cannot be "mauve"'],
@@ -152,4 +153,14 @@ test('times are ISO 8601 and UTC, and durations have units', () => {
     250, 250, 1500, 120_000, 3_600_000, 86_400_000,
   ]);
   expect(() => milliseconds('--slower-than', 'long')).toThrow(/such as 250ms/);
+});
+
+test('--logger keeps a name and those under it, and a query that lacks its quotes gets a hint', async () => {
+  const loggers = ['shop', 'shop.cart', 'shopping'];
+  const cwd = folderWith({ 'a.log': ndjson(loggers.map((logger, seq) => record(seq, { logger }))) });
+  expect((await tree(cwd, '--logger shop a.log')).stdout.match(/m\d/g)).toEqual(['m0', 'm1']);
+  expect(await tree(cwd, '--select level==info a.log')).toMatchObject({
+    stdout: '',
+    stderr: expect.stringContaining('single quotes'),
+  });
 });

@@ -220,6 +220,7 @@ describe('configure', () => {
     [{ tracking: { capacity: 0 } }, /tracking.capacity cannot be 0/],
     [{ tracking: 'yes' }, /tracking cannot be "yes"/],
     [{ redact: { keys: 'a' } }, /redact.keys/],
+    [{ redact: { keys: ['user.ssn'] } }, /redact.keys\[0\].*with no path/],
     [{ loggers: { 'shop.*': 'debug' } }, /covers those under it/],
     [{ redact: 'no' }, /Use true, false or an object/],
     [{ fields: 1 }, /fields cannot be 1/],
@@ -274,5 +275,18 @@ test('a flag named error, and a lone value below warn, are fields', () => {
     { error: false },
     { value: 5 },
     { a: { stack: 's' } },
+  ]);
+});
+
+test('fields in a third argument are reported as ignored, once', () => {
+  const sink = capture();
+  const { error, info } = getLogger('shop');
+  ['item'].forEach(info);
+  for (const message of 'ab') error(message, new Error('no'), { order: 1 });
+  expect(sink.messages()).toEqual([
+    'item',
+    'a',
+    expect.stringMatching(/^A call on "shop" had a third.*{ error, ...fields }/),
+    'b',
   ]);
 });

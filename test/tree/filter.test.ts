@@ -1,7 +1,7 @@
 import { getLogger } from 'hindlog';
 import { entryFilter } from 'hindlog/tree';
 import { expect, test } from 'vitest';
-import { capture } from '../support/capture.ts';
+import { capture, record } from '../support/capture.ts';
 import { eliotTask, failedJob, quickJob, T0 } from './support.ts';
 
 const records = [...failedJob(), ...quickJob(100)];
@@ -41,11 +41,17 @@ test.each([
   [{ select: ['a =='] }, /"a ==" is not JMESPath: it ends too soon/],
   [{ select: ['a && contians(a, b)'] }, /there is no function contians\(\)/],
   [{ select: ['contains(a)'] }, /2 arguments but received 1/],
+  [{ select: ["level='error'"] }, /equality is ==/],
+  [{ select: ['a && b = `1`'] }, /equality is ==/],
   [{ select: 'a' }, /entryFilter.select cannot be "a". Use an array/],
   [{ level: 'loud' }, /entryFilter.level/],
   [{ start: '2026' }, /entryFilter.start/],
 ])('refuses %j at once', (options, message) => {
   expect(() => entryFilter(options)).toThrow(message);
+});
+
+test('takes the = of a let expression', () => {
+  expect(entryFilter({ select: ['let $n = seq in $n == `1`'] })(record(1))).toBe(true);
 });
 
 test('serves as a filter of the logger too', () => {
