@@ -20,7 +20,7 @@ export { memoryRing, type MemoryRingOptions } from './memory-ring.js';
 export { redactCardNumbers, redactEmails } from './patterns.js';
 export type { CallSite, ErrorInfo, Fields, Json, JsonObject, LogRecord, Note } from './record.js';
 export type { RedactOptions } from './redact.js';
-export { setFields, overrideLevels } from './run-time.js';
+export { overrideLevels, setFields } from './run-time.js';
 export type { TrackingOptions } from './scope.js';
 export type { Config, LoggerConfig } from './settings.js';
 export type { Filter, ReadOptions, Ring, Sink, SinkOptions } from './sink.js';

@@ -10,7 +10,7 @@ import { isNews } from '../core/notice.js';
 import { checkOrigin } from '../core/origin.js';
 import { getRealm } from '../core/realm.js';
 import { tokenOf } from '../core/span.js';
-import type { Context } from '../core/state.js';
+import type { Context, Realm } from '../core/state.js';
 import { report } from '../core/submit.js';
 import { parseToken } from '../core/token.js';
 import { addFields } from '../core/voice.js';
@@ -65,6 +65,12 @@ function adapt(
   return Object.assign(adapted, { constructor: endpoint.constructor, close: () => (endpoint as MessagePort).close() });
 }
 
+/** For a worker that is known to forward. A port gives no way to tell whose it is. */
+function reportIfUnheard(realm: Realm, endpoint: object): void {
+  if (!('terminate' in endpoint) || wasReceived(endpoint) || !isNews(realm, endpoint, 'unheard')) return;
+  report(realm, 'worker', 'A worker forwards its records to nobody. Call receiveLogs() straight after making it');
+}
+
 /** Like Comlink's `wrap`. Each call continues the caller's current action in the worker, and errors come back whole. */
 export function wrap<T>(endpoint: Comlink.Endpoint): Comlink.Remote<T> {
   const realm = getRealm();
@@ -80,17 +86,7 @@ export function wrap<T>(endpoint: Comlink.Endpoint): Comlink.Remote<T> {
   function incoming({ data }: Incoming, deliver: Listener): void {
     const thrown = data?.name === 'throw' && data.value?.value;
     const reply = { data: isPacked(thrown) ? { ...data, value: { value: unpackError(thrown) } } : data };
-    if (
-      data?.hindlogPosition &&
-      'terminate' in endpoint &&
-      !wasReceived(endpoint) &&
-      isNews(realm, endpoint, 'unheard')
-    )
-      report(
-        realm,
-        'worker',
-        'A worker forwards its records, and nobody takes them. Call receiveLogs() straight after making it',
-      );
+    if (data?.hindlogPosition) reportIfUnheard(realm, endpoint);
     // Records travel on another channel. Waiting for them puts the worker's part before what the caller logs next.
     const behind = data?.hindlogPosition && reached(data.hindlogPosition);
     if (!behind && !queue) return deliver(reply);

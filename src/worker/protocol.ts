@@ -34,7 +34,7 @@ interface Placed {
   readonly within?: Chain | undefined;
 }
 
-/** A list, because keys are a third of the time that JSON takes. `rest` has a `source` only if it is not the sender's. */
+/** A list, which is quicker to write and parse than keys are. `rest` has a `source` only if it is not the sender's. */
 export type WireRecord = readonly [
   time: number,
   level: Level,

@@ -353,3 +353,7 @@ test.each([undefined, null])('continueTask with the token %s begins a task, and 
   getLogger().action('outer', {}, (outer) => outer.continueTask(token, 'inner', {}, () => {}));
   expect(records.map(({ message, parent }) => parent ?? message)).toEqual(['outer', 'inner', 'inner', 'outer']);
 });
+
+test('startAction, given work to run, points to action', () => {
+  expect(() => getLogger().startAction('a', {}, () => {})).toThrow(/Use action\(type, fields, work\)/);
+});
