@@ -4,18 +4,19 @@ import { openReceiver } from './support/receiver.ts';
 import { inBrowsers } from './support/suite.ts';
 
 inBrowsers('a shared worker', (web) => {
-  async function connect(script, name) {
+  async function connect(script, name, options = {}) {
     const tab = await web.open();
     await tab.evaluate(
-      async (url, name) => {
+      async (url, name, options) => {
         window.ring = kit.start({ console: false, fields: { tab: name } }).ring;
         const worker = new SharedWorker(kit.trusted(url));
-        kit.receiveLogs(worker, { name: 'shared' });
+        kit.receiveLogs(worker, { name: 'shared', ...options });
         window.api = kit.wrap(worker.port);
         await kit.flush();
       },
       script,
       name,
+      options,
     );
     return tab;
   }
@@ -49,7 +50,8 @@ inBrowsers('a shared worker', (web) => {
 
   test('turns to another tab when one stops answering, and doubles nothing when that one wakes', async () => {
     const url = script();
-    const [deaf, other] = [await connect(url, 'a'), await connect(url, 'b')];
+    // Its first reply after waking waits this long for records that went to the other tab.
+    const [deaf, other] = [await connect(url, 'a', { timeout: 1000 }), await connect(url, 'b')];
     await expect.poll(() => stored(other)).toEqual([0]);
     // Whether tabs share a thread is the browser's choice, so the one tab is made late by its clock, then mute.
     await deaf.evaluate(() => {
