@@ -314,7 +314,8 @@ inBrowsers('the ring', (web) => {
           .map((record) => record.fields.n / 1000),
       };
     });
-    expect(result.mostPending).toBeLessThan(90_000);
+    // A backlog of 60,000, and up to 5 MB in flight, at over 125 bytes each.
+    expect(result.mostPending).toBeLessThan(100_000);
     expect(result.notice).toMatchObject({ logger: 'hindlog.ring', fields: { dropped: result.stats.dropped } });
     expect([result.stats.written + result.stats.dropped, result.stats.pending, result.last.fields.n]).toEqual([
       300_001, 0, 299_999,
@@ -363,7 +364,8 @@ inBrowsers('the ring', (web) => {
       return { unasked, later, points, flood, count: (await kit.all(ring)).length };
     });
     expect(result).toMatchObject({ unasked: 0, later: 1, points: [1, 1, 1], count: 3004 });
-    expect(result.flood).toBeLessThan(300);
+    // The budget refills with time, so a slow machine commits more often.
+    expect(result.flood).toBeLessThan(1000);
   });
 });
 

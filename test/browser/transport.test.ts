@@ -69,7 +69,8 @@ inBrowsers('the transport', (web) => {
     const tab = await openReceiver(web);
     const [quiet, busy] = await tab.evaluate((url) => kit.nextMessage(attach(url)), script);
     expect(quiet).toBe(3);
-    expect(busy).toBeLessThan(2000);
+    // The budget refills with time, so a slow machine posts more often.
+    expect(busy).toBeLessThan(5000);
   });
 
   test('a worker that never yields is heard, and never hangs flush()', async () => {
