@@ -63,8 +63,9 @@ export function captureLogs(options: CaptureLogsOptions = {}): CapturedLogs {
       const compare = recordComparer(match, 'expectRecord');
       const found = matching(compare);
       for (const record of found) expected.add(record);
+      if (found[0]) return found[0];
       const logged = records.length ? ['Logged:', ...drawRecords(records)] : ['Nothing was logged.'];
-      return found[0] ?? fail(`No record matches ${show(match)}.`, ...nearest(records.map(compare)), ...logged);
+      return fail(`No record matches ${show(match)}.`, ...nearest(records.map(compare)), ...logged);
     },
     expectNoRecord(match) {
       const found = matching(recordComparer(match, 'expectNoRecord'));

@@ -1,4 +1,5 @@
 import { check, isObject } from '../core/check.js';
+import { tagOf } from '../core/summary.js';
 
 /** A value, a RegExp for text, or a test. An object matches if the keys it names do; a list, if all its items do. */
 export type Match<T = unknown> =
@@ -15,18 +16,16 @@ const isMatcher = (value: unknown): value is Matcher =>
   typeof (value as Partial<Matcher> | undefined)?.asymmetricMatch === 'function';
 
 /** Unlike `instanceof`, this holds under a runner that gives each test file globals of its own. */
-const kindOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
+export const isRegExp = (value: unknown): value is RegExp => tagOf(value) === 'RegExp';
 
-export const isRegExp = (value: unknown): value is RegExp => kindOf(value) === 'RegExp';
-
-const isError = (value: unknown): value is Error => value instanceof Error || kindOf(value) === 'Error';
+const isError = (value: unknown): value is Error => value instanceof Error || tagOf(value) === 'Error';
 
 /** True for a function or a runner's matcher, which judge a value whole. */
 export const isTest = (value: unknown): boolean => typeof value === 'function' || isMatcher(value);
 
 /** Refuses a match that no JSON could ever meet, or that all would, since a test with it could never fail. */
 export function checkMatch(match: unknown, path: string): void {
-  const kind = kindOf(match);
+  const kind = tagOf(match);
   check(kind !== 'AsyncFunction', path, match, 'a function that is not async');
   if (match === undefined || match === null || isTest(match) || isRegExp(match) || isError(match)) return;
   if (kind === 'Object' || kind === 'Array') {
