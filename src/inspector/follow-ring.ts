@@ -24,18 +24,21 @@ const FIRST_ROWS = 200;
 
 export function followRing(ring: Ring, onChange: () => void, onError: (error: unknown) => void): Follower {
   let stopped = false;
-  let polls = 0;
+  let quietPolls = 0;
   let timer: ReturnType<typeof setTimeout> | undefined;
   let queue = Promise.resolve();
 
-  async function read(options: ReadOptions, take: (record: LogRecord) => unknown): Promise<void> {
+  /** Returns whether it went to the end. A read that was begun before a pause must not change what is shown. */
+  async function read(options: ReadOptions, take: (record: LogRecord) => unknown, pausable = false): Promise<boolean> {
+    const isHalted = (): boolean => stopped || (pausable && follower.paused);
     const pace = createPace();
     let count = 0;
     for await (const record of ring.read(options)) {
-      if (stopped) return;
+      if (isHalted()) return false;
       take(record);
       if (++count % 64 === 0) await pace();
     }
+    return !isHalted();
   }
 
   async function readAll(): Promise<void> {
@@ -58,31 +61,34 @@ export function followRing(ring: Ring, onChange: () => void, onError: (error: un
     onChange();
   }
 
-  /** Asking for the oldest record costs a read of its own, so a quiet ring is asked only if `thorough`. */
-  async function readNews(thorough: boolean): Promise<void> {
+  /** Asking for the oldest record costs a read of its own, so a poll of a quiet ring seldom does. */
+  async function readNews(isPoll: boolean): Promise<void> {
     const { log } = follower;
     const before = log.records.length;
-    await read({ after: log.records.at(-1) }, (record) => log.add(record));
+    const caughtUp = await read({ after: log.records.at(-1) }, (record) => log.add(record), isPoll);
     const grew = log.records.length > before;
-    if (!grew && !thorough) return;
-    let gone = log.records.length;
-    await read({ limit: 1 }, (oldest) => {
-      const at = log.records.findIndex((record) => isSameRecord(record, oldest));
-      if (at >= 0) gone = at;
-    });
+    const gone = caughtUp && (grew || !isPoll || ++quietPolls % THOROUGH_EVERY === 0) ? await countGone(isPoll) : 0;
     if (stopped) return;
     if (gone) log.dropOldest(gone);
     if (gone || grew) onChange();
   }
 
-  function refresh(thorough: boolean): Promise<void> {
+  async function countGone(pausable: boolean): Promise<number> {
+    const { records } = follower.log;
+    let at = -1;
+    const find = (oldest: LogRecord): number => (at = records.findIndex((record) => isSameRecord(record, oldest)));
+    if (!(await read({ limit: 1 }, find, pausable))) return 0;
+    return at < 0 ? records.length : at;
+  }
+
+  function refresh(isPoll: boolean): Promise<void> {
     return (queue = queue
-      .then(() => (stopped ? undefined : follower.loading === undefined ? readNews(thorough) : readAll()))
+      .then(() => (stopped ? undefined : follower.loading === undefined ? readNews(isPoll) : readAll()))
       .catch(onError));
   }
 
   async function poll(): Promise<void> {
-    if (!follower.paused) await refresh(++polls % THOROUGH_EVERY === 0);
+    if (!follower.paused) await refresh(true);
     if (!stopped) timer = setTimeout(() => void poll(), globalThis.document?.hidden ? HIDDEN_INTERVAL : INTERVAL);
   }
 
@@ -90,7 +96,7 @@ export function followRing(ring: Ring, onChange: () => void, onError: (error: un
     log: new Log(),
     loading: 0 as number | undefined,
     paused: false,
-    refresh: () => refresh(true),
+    refresh: () => refresh(false),
     stop(): void {
       stopped = true;
       clearTimeout(timer);

@@ -52,3 +52,33 @@ test('notices, unasked, that a quiet ring was cleared', async () => {
   await vi.advanceTimersByTimeAsync(2000);
   expect(follower.log.records).toEqual([]);
 });
+
+test.each([
+  ['new records', 'after'],
+  ['the oldest record', 'limit'],
+])('a pause holds against a read of %s that is under way', async (_, option) => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const ring = memoryRing({ maxRecords: 2 });
+  ring.write(record(1));
+  let onRead = () => {};
+  const read = (options) => (onRead(options), ring.read(options));
+  const follower = followRing({ read }, () => {}, expect.unreachable);
+  onTestFinished(follower.stop);
+  await follower.refresh();
+
+  let atPause;
+  onRead = (options) => {
+    if (!(option in options) || atPause) return;
+    follower.paused = true;
+    atPause = [...follower.log.records];
+    ring.write(record(3));
+  };
+  ring.write(record(2));
+  await vi.advanceTimersByTimeAsync(3000);
+  expect(follower.log.records).toEqual(atPause);
+
+  follower.paused = false;
+  await vi.advanceTimersByTimeAsync(3000);
+  expect(follower.log.records.map(({ seq }) => seq)).toEqual([2, 3]);
+});
