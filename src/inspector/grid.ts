@@ -4,6 +4,7 @@ import { elementScroll, observeElementOffset, observeElementRect, Virtualizer } 
 import { h } from './dom.js';
 import { createRowPool, type RowPool } from './row-pool.js';
 import type { Shape } from './shape.js';
+import { nextTask, runSliced, runWhole, type Work } from './slices.js';
 
 export const ROW_HEIGHT = 24;
 /** Firefox lays out nothing taller than about 17 million pixels. Past this, a row takes less scrolling than its height. */
@@ -48,6 +49,7 @@ export class Grid<Row extends object> {
   #selectedKey: unknown;
   #following = false;
   #lastTop = 0;
+  #drawing: Work | undefined;
 
   constructor(options: GridOptions<Row>) {
     this.#options = options;
@@ -67,7 +69,7 @@ export class Grid<Row extends object> {
       scrollToFn: elementScroll,
       observeElementRect,
       observeElementOffset,
-      onChange: () => this.#draw(),
+      onChange: ({ isScrolling }) => (isScrolling ? this.#drawScrolled() : this.#draw()),
     });
     this.element.addEventListener('scroll', () => this.#scrolled());
     this.element.addEventListener('keydown', (event) => this.#pressed(event));
@@ -124,6 +126,8 @@ export class Grid<Row extends object> {
     // A list that got shorter has scrolled by itself, and the event comes only with the next frame.
     this.#virtualizer.scrollOffset = this.element.scrollTop;
     this.#draw();
+    // Left to the next frame, layout and paint of a screenful would be one task.
+    void nextTask().then(() => this.#layOut());
   }
 
   select(index: number): void {
@@ -215,7 +219,31 @@ export class Grid<Row extends object> {
     event.preventDefault();
   }
 
+  #layOut(): void {
+    void this.#body.offsetHeight;
+  }
+
   #draw(): void {
+    runWhole((this.#drawing = this.#placeRows()));
+  }
+
+  /** What a slow machine cannot draw within one slice of a frame follows straight after the frame. */
+  #drawScrolled(): void {
+    // Squeezed rows all move with each scroll, so those not yet reached would stand in the wrong place.
+    if (this.#step < ROW_HEIGHT) return this.#draw();
+    const drawing = (this.#drawing = this.#placeRows());
+    void runSliced(this.#withLayout(drawing), () => drawing !== this.#drawing);
+  }
+
+  /** Layout is most of what a row costs, so a slice must count it. */
+  *#withLayout(drawing: Work): Work {
+    while (!drawing.next().done) {
+      this.#layOut();
+      yield;
+    }
+  }
+
+  #placeRows(): Work {
     const squeeze = ROW_HEIGHT / this.#step;
     const offset = squeeze > 1 ? this.element.scrollTop : 0;
     const idOf = (index: number): string => `${this.#options.name}-${index}`;
@@ -230,9 +258,9 @@ export class Grid<Row extends object> {
         style: `top: ${offset + (start - offset) * squeeze}px`,
       },
     }));
-    this.#pool.show(placed, !this.#virtualizer.isScrolling);
     if (items.some(({ index }) => index === this.#selected))
       this.element.setAttribute('aria-activedescendant', idOf(this.#selected));
     else this.element.removeAttribute('aria-activedescendant');
+    return this.#pool.show(placed, !this.#virtualizer.isScrolling);
   }
 }

@@ -2,6 +2,7 @@
 
 import { h } from './dom.js';
 import { BLANK, outlineOf, reshape, type Shape } from './shape.js';
+import type { Work } from './slices.js';
 
 export interface PlacedRow<Row> {
   readonly row: Row;
@@ -10,8 +11,11 @@ export interface PlacedRow<Row> {
 }
 
 export interface RowPool<Row> {
-  /** Moving an element costs as much as making it, so the page's order follows that of `rows` only if `inOrder`. */
-  show(rows: readonly PlacedRow<Row>[], inOrder: boolean): void;
+  /**
+   * Yields after each few new rows, and may be given up there.
+   * Moving an element costs as much as making it, so the page's order follows that of `rows` only if `inOrder`.
+   */
+  show(rows: readonly PlacedRow<Row>[], inOrder: boolean): Work;
 }
 
 interface Slot<Row> {
@@ -21,6 +25,8 @@ interface Slot<Row> {
   outline: number;
   shown: Shape;
 }
+
+const ROWS_AT_ONCE = 6;
 
 export function createRowPool<Row>(body: HTMLElement, draw: (row: Row) => Shape): RowPool<Row> {
   /** In the page's order. */
@@ -45,7 +51,7 @@ export function createRowPool<Row>(body: HTMLElement, draw: (row: Row) => Shape)
   }
 
   return {
-    show(rows, inOrder) {
+    *show(rows, inOrder) {
       const kept = rows.map(({ row }) => slots.find((slot) => slot.row === row));
       const spare = slots.filter((slot) => !kept.includes(slot));
       function take(row: Row): Slot<Row> {
@@ -54,13 +60,16 @@ export function createRowPool<Row>(body: HTMLElement, draw: (row: Row) => Shape)
         const alike = inOrder ? 0 : spare.findIndex((slot) => slot.outline === outline);
         return Object.assign(spare.splice(Math.max(0, alike), 1)[0] ?? addSlot(), { row, content, outline });
       }
-      const used = rows.map(({ row, attributes }, at) => {
+      const used: Slot<Row>[] = [];
+      let taken = 0;
+      for (const [at, { row, attributes }] of rows.entries()) {
         const slot = kept[at] ?? take(row);
         const shown = { ...slot.content, attributes: { ...slot.content.attributes, ...attributes } };
         reshape(slot.element, slot.shown, shown);
         slot.shown = shown;
-        return slot;
-      });
+        used.push(slot);
+        if (!kept[at] && ++taken % ROWS_AT_ONCE === 0) yield;
+      }
       for (const { element } of spare) element.remove();
       slots = slots.filter((slot) => !spare.includes(slot));
       if (inOrder) arrange(used);

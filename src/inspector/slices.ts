@@ -9,7 +9,7 @@ let channel: MessageChannel | undefined;
 const waiting: (() => void)[] = [];
 
 /** Unlike a timer, a message is not delayed by nesting or in a hidden tab. */
-function nextTask(): Promise<void> {
+export function nextTask(): Promise<void> {
   const { port1, port2 } = (channel ??= new MessageChannel());
   port1.onmessage = () => {
     waiting.shift()!();
@@ -33,6 +33,10 @@ export async function runSliced(work: Work, isStale: () => boolean): Promise<voi
     const pause = pace();
     if (pause) await pause;
   }
+}
+
+export function runWhole(work: Work): void {
+  while (!work.next().done);
 }
 
 /** Visits the first `count` items, and yields after each `every`. */
