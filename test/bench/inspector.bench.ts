@@ -6,6 +6,7 @@ import { folderWith, startView } from '../cli/support.ts';
 import { openPage } from '../inspector/driver.ts';
 import { range } from '../support/capture.ts';
 import { ndjson } from '../tree/support.ts';
+import { traceTasks, watchTasks } from './long-tasks.ts';
 
 /** Tasks of five records: an action inside another, and a message. It runs in the page too. */
 function recordAt(seq) {
@@ -59,11 +60,19 @@ function installProbe() {
       }
       return times.sort((a, b) => a - b)[2];
     },
-    /** Scrolls by pages and by leaps. */
+    /** Scrolls by pages and by leaps. `drawn` is the percentage of rows in sight that were ready in their frame. */
     async scroll() {
       const grid = find('.grid');
-      for (let step = 0; step < 120; step++, await frame())
-        grid.scrollTop = step % 10 ? grid.scrollTop + 400 : (grid.scrollHeight * step) / 130;
+      const [steps, inSight] = [120, Math.floor(grid.clientHeight / 24) - 1];
+      let drawn = 0;
+      for (let step = 0; step < steps; step++) {
+        const top = step % 10 ? grid.scrollTop + 400 : Math.round((grid.scrollHeight * step) / 130);
+        grid.scrollTop = top;
+        await frame();
+        const places = [...find('.body').children].map((row) => (parseFloat(row.style.top) - top) / 24);
+        drawn += places.filter((place) => place >= 0 && place < inSight).length;
+      }
+      return { drawn: Math.round((100 * drawn) / (steps * inSight)) };
     },
   };
 }
@@ -73,21 +82,13 @@ function showView(index, name) {
   return probe.until(() => probe.find(`.${name} .body > *`));
 }
 
-/** The page's longest task while `work` runs in it: on the clock, and in CPU time, which a busy machine does not stretch. */
-async function longestTask(tab, work) {
-  await tab.tracing.start({ categories: ['-*', 'disabled-by-default-devtools.timeline', 'devtools.timeline'] });
-  await tab.evaluate(work);
-  const { traceEvents } = JSON.parse(Buffer.from(await tab.tracing.stop()));
-  const { pid, tid } = traceEvents.find(({ name }) => name === 'FunctionCall');
-  const tasks = traceEvents.filter((event) => event.name === 'RunTask' && event.pid === pid && event.tid === tid);
-  const longest = (key) => Math.round(tasks.reduce((most, task) => Math.max(most, task[key] ?? 0), 0) / 1000);
-  return { clock: longest('dur'), cpu: longest('tdur') };
-}
-
 inBrowsers(
   'the inspector',
   (web) => {
-    test('100,000 records in IndexedDB', async () => {
+    test.each([
+      ['watched', watchTasks],
+      ['traced', traceTasks],
+    ])('100,000 records in IndexedDB, %s', async (_, measure) => {
       const { tab } = await openPage(web);
       await tab.setViewport({ width: 1200, height: 700 });
       await tab.evaluate(`window.recordAt = ${recordAt}; (${installProbe})()`);
@@ -109,15 +110,18 @@ inBrowsers(
 
       for (const [index, view] of ['list', 'tree', 'table'].entries()) {
         const shown = await tab.evaluate(showView, index, view);
-        const scrolling = await longestTask(tab, () => probe.scroll());
+        const scrolling = await measure(tab, () => probe.scroll());
         // 1,000 records a second for five seconds. The ring fills and evicts on the way.
-        const following = await longestTask(tab, async () => {
+        const following = await measure(tab, async () => {
           probe.find('[aria-label=Follow][aria-pressed=false]')?.click();
           for (let step = 0; step < 100; step++, await kit.sleep(50))
             for (let count = 0; count < 50; count++) ring.write(recordAt(seq++));
         });
         console.log(view, JSON.stringify({ shown, scrolling, following }));
-        expect.soft(Math.max(scrolling.cpu, following.cpu), view).toBeLessThanOrEqual(50);
+        if (measure === watchTasks) expect.soft([...scrolling.long, ...following.long], view).toEqual([]);
+        else expect.soft(Math.max(scrolling.cpu, following.cpu), view).toBeLessThanOrEqual(50);
+        // Tasks would be short too if the screen were left blank.
+        expect.soft(scrolling.drawn, view).toBeGreaterThanOrEqual(70);
       }
     });
 
@@ -133,10 +137,9 @@ inBrowsers(
         firstRows: await probe.until(() => probe.find('.body > *'), 0),
         loaded: await probe.loaded(0),
         filter: await probe.filter(),
-
         heapMB: (gc(), Math.round(performance.memory.usedJSHeapSize / 1e6)),
       }));
-      console.log('1,000,000 records, in ms:', { ...figures, scrolling: await longestTask(tab, () => probe.scroll()) });
+      console.log('1,000,000 records, in ms:', { ...figures, scrolling: await traceTasks(tab, () => probe.scroll()) });
 
       // The list is taller than a browser lays out, and its last row must still be in reach.
       const gap = await tab.evaluate(async () => {
