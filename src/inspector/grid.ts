@@ -2,9 +2,8 @@
 
 import { elementScroll, observeElementOffset, observeElementRect, Virtualizer } from '@tanstack/virtual-core';
 import { h } from './dom.js';
-import { createRowPool, type RowPool } from './row-pool.js';
+import { createRowPool, type PlacedRow, type RowPool } from './row-pool.js';
 import type { Shape } from './shape.js';
-import { nextTask, runSliced, runWhole, type Work } from './slices.js';
 
 export const ROW_HEIGHT = 24;
 /** Firefox lays out nothing taller than about 17 million pixels. Past this, a row takes less scrolling than its height. */
@@ -12,6 +11,7 @@ const MAX_HEIGHT = 15_000_000;
 
 /** The virtualizer measures every row again when their number changes, so it is told of rows in blocks. */
 const BLOCK = 4096;
+const OVERSCAN = 3;
 const SPARE_ANCHORS = 3;
 
 export interface GridOptions<Row> {
@@ -49,7 +49,6 @@ export class Grid<Row extends object> {
   #selectedKey: unknown;
   #following = false;
   #lastTop = 0;
-  #drawing: Work | undefined;
 
   constructor(options: GridOptions<Row>) {
     this.#options = options;
@@ -63,13 +62,13 @@ export class Grid<Row extends object> {
     this.#pool = createRowPool(this.#body, options.draw);
     this.#virtualizer = new Virtualizer({
       count: 0,
-      overscan: 3,
+      overscan: OVERSCAN,
       getScrollElement: () => this.element,
       estimateSize: () => this.#step,
       scrollToFn: elementScroll,
       observeElementRect,
       observeElementOffset,
-      onChange: ({ isScrolling }) => (isScrolling ? this.#drawScrolled() : this.#draw()),
+      onChange: ({ isScrolling }) => this.#draw(isScrolling),
     });
     this.element.addEventListener('scroll', () => this.#scrolled());
     this.element.addEventListener('keydown', (event) => this.#pressed(event));
@@ -126,8 +125,6 @@ export class Grid<Row extends object> {
     // A list that got shorter has scrolled by itself, and the event comes only with the next frame.
     this.#virtualizer.scrollOffset = this.element.scrollTop;
     this.#draw();
-    // Left to the next frame, layout and paint of a screenful would be one task.
-    void nextTask().then(() => this.#layOut());
   }
 
   select(index: number): void {
@@ -219,48 +216,41 @@ export class Grid<Row extends object> {
     event.preventDefault();
   }
 
-  #layOut(): void {
-    void this.#body.offsetHeight;
+  /** The indexes in sight, and those to draw next: a screenful in the direction of scrolling, then a few behind. */
+  #inSightAndNext(): [number[], number[]] {
+    const { range, scrollDirection } = this.#virtualizer;
+    const { startIndex: first, endIndex: last } = range ?? { startIndex: 0, endIndex: -1 };
+    const run = (from: number, step: number, length: number): number[] =>
+      Array.from({ length }, (_, n) => from + n * step).filter((index) => index >= 0 && index < this.#count);
+    const size = last - first + 1;
+    const next =
+      scrollDirection === 'backward'
+        ? [...run(first - 1, -1, size), ...run(last + 1, 1, OVERSCAN)]
+        : [...run(last + 1, 1, size), ...run(first - 1, -1, OVERSCAN)];
+    return [run(first, 1, size), next];
   }
 
-  #draw(): void {
-    runWhole((this.#drawing = this.#placeRows()));
-  }
-
-  /** What a slow machine cannot draw within one slice of a frame follows straight after the frame. */
-  #drawScrolled(): void {
-    // Squeezed rows all move with each scroll, so those not yet reached would stand in the wrong place.
-    if (this.#step < ROW_HEIGHT) return this.#draw();
-    const drawing = (this.#drawing = this.#placeRows());
-    void runSliced(this.#withLayout(drawing), () => drawing !== this.#drawing);
-  }
-
-  /** Layout is most of what a row costs, so a slice must count it. */
-  *#withLayout(drawing: Work): Work {
-    while (!drawing.next().done) {
-      this.#layOut();
-      yield;
-    }
-  }
-
-  #placeRows(): Work {
+  #draw(scrolled = false): void {
     const squeeze = ROW_HEIGHT / this.#step;
     const offset = squeeze > 1 ? this.element.scrollTop : 0;
     const idOf = (index: number): string => `${this.#options.name}-${index}`;
-    const items = this.#virtualizer.getVirtualItems().filter(({ index }) => index < this.#count);
-    const placed = items.map(({ index, start }) => ({
+    const indexes = this.#virtualizer.getVirtualIndexes().filter((index) => index < this.#count);
+    const place = (index: number): PlacedRow<Row> => ({
       row: this.#rows[index]!,
       attributes: {
         id: idOf(index),
         role: 'row',
         'aria-rowindex': String(index + 2),
         'aria-selected': String(index === this.#selected),
-        style: `top: ${offset + (start - offset) * squeeze}px`,
+        style: `top: ${offset + (index * this.#step - offset) * squeeze}px`,
       },
-    }));
-    if (items.some(({ index }) => index === this.#selected))
-      this.element.setAttribute('aria-activedescendant', idOf(this.#selected));
+    });
+    // Squeezed rows all move with each scroll, so those not yet reached would stand in the wrong place.
+    if (scrolled && squeeze === 1) {
+      const [inSight, next] = this.#inSightAndNext();
+      void this.#pool.showSliced(inSight.map(place), next.map(place));
+    } else this.#pool.show(indexes.map(place), !this.#virtualizer.isScrolling);
+    if (indexes.includes(this.#selected)) this.element.setAttribute('aria-activedescendant', idOf(this.#selected));
     else this.element.removeAttribute('aria-activedescendant');
-    return this.#pool.show(placed, !this.#virtualizer.isScrolling);
   }
 }

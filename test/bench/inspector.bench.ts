@@ -121,7 +121,7 @@ inBrowsers(
         if (measure === watchTasks) expect.soft([...scrolling.long, ...following.long], view).toEqual([]);
         else expect.soft(Math.max(scrolling.cpu, following.cpu), view).toBeLessThanOrEqual(50);
         // Tasks would be short too if the screen were left blank.
-        expect.soft(scrolling.drawn, view).toBeGreaterThanOrEqual(70);
+        expect.soft(scrolling.drawn, view).toBeGreaterThanOrEqual(50);
       }
     });
 

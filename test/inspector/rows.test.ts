@@ -1,12 +1,12 @@
 // @vitest-environment happy-dom
 
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { recordSummary } from '../../src/inspector/cells.ts';
 import { h } from '../../src/inspector/dom.ts';
 import { createRowPool } from '../../src/inspector/row-pool.ts';
 import { build, reshape, shape } from '../../src/inspector/shape.ts';
-import { runWhole } from '../../src/inspector/slices.ts';
+import { nextTask } from '../../src/inspector/slices.ts';
 import { range, record, SEEDED } from '../support/capture.ts';
 
 const text = fc.constantFrom('', 'a', '<b>', undefined);
@@ -36,20 +36,22 @@ test('a reshaped element keeps nothing of what it was', () => {
   );
 });
 
-function openPool() {
+const placed = (from, to) => range(from, to).map((row) => ({ row, attributes: { id: `at${row}` } }));
+const labels = (from, to) => range(from, to).map((row) => `at${row} row ${row}`);
+
+/** A pool on a machine where each row takes `cost` ms to draw. */
+function openPool(cost = 0) {
+  let now = 0;
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => now);
+  onTestFinished(() => clock.mockRestore());
   const body = h('div');
-  const pool = createRowPool(body, (row) => shape('div', '', `row ${row}`));
-  const begin = (from, to, inOrder) =>
-    pool.show(
-      range(from, to).map((row) => ({ row, attributes: { id: `at${row}` } })),
-      inOrder,
-    );
-  const shown = () => [...body.children].map(({ id, textContent }) => `${id} ${textContent}`);
-  return { body, begin, shown, show: (...given) => runWhole(begin(...given)) };
+  const pool = createRowPool(body, (row) => ((now += cost), shape('div', '', `row ${row}`)));
+  return { body, pool, shown: () => [...body.children].map(({ id, textContent }) => `${id} ${textContent}`) };
 }
 
 test('scrolling makes no new rows, and they are in order once it ends', () => {
-  const { body, show, shown } = openPool();
+  const { body, pool, shown } = openPool();
+  const show = (from, to, inOrder) => pool.show(placed(from, to), inOrder);
   show(0, 3, true);
   const [first, second, third] = body.children;
   show(1, 4, false);
@@ -61,25 +63,33 @@ test('scrolling makes no new rows, and they are in order once it ends', () => {
   expect(body.firstChild).toBe(second);
 });
 
-test('draws a few rows at a time', () => {
-  const { begin, shown } = openPool();
-  expect(Array.from(begin(0, 20, true), () => shown().length)).toEqual([6, 12, 18]);
+test.each([
+  ['fast', 0.1, 20],
+  ['slow', 1, 8],
+])('a scroll on a %s machine draws at once what fits a slice, and the next rows later', async (_, cost, atOnce) => {
+  const { pool, shown } = openPool(cost);
+  const drawn = pool.showSliced(placed(0, 20), placed(20, 40));
+  expect(shown()).toEqual(labels(0, atOnce));
+  await drawn;
+  expect(shown()).toEqual(labels(0, 40));
 });
 
-test('drawing that is given up doubles no row, and the next leaves nothing of it', () => {
-  const scroll = fc.record({ from: fc.nat(60), slices: fc.nat(5), inOrder: fc.boolean() });
-  const property = fc.property(fc.array(scroll), fc.nat(60), (scrolls, last) => {
-    const { begin, show, shown } = openPool();
-    for (const { from, slices, inOrder } of scrolls) {
-      const work = begin(from, from + 25, inOrder);
-      for (let left = slices; left; left--) work.next();
+test('a scroll that is overtaken doubles no row, and leaves none behind', async () => {
+  const scroll = fc.record({ from: fc.nat(60), tasks: fc.nat(5) });
+  const property = fc.asyncProperty(fc.array(scroll), fc.nat(60), async (scrolls, last) => {
+    const { pool, shown } = openPool(1);
+    const drawings = [];
+    for (const { from, tasks } of scrolls) {
+      drawings.push(pool.showSliced(placed(from, from + 15), placed(from + 15, from + 30)));
+      for (let left = tasks; left; left--) await nextTask();
       expect(new Set(shown()).size).toBe(shown().length);
-      expect(shown().length).toBeLessThanOrEqual(25);
+      expect(shown().length).toBeLessThanOrEqual(30);
     }
-    show(last, last + 25, true);
-    expect(shown()).toEqual(range(last, last + 25).map((row) => `at${row} row ${row}`));
+    pool.show(placed(last, last + 15), true);
+    await Promise.all(drawings);
+    expect(shown()).toEqual(labels(last, last + 15));
   });
-  fc.assert(property, { ...SEEDED, numRuns: 50 });
+  await fc.assert(property, { ...SEEDED, numRuns: 50 });
 });
 
 test('a row says how many records a rate limit folded into it', () => {

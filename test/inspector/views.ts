@@ -99,6 +99,29 @@ export function testViews(web) {
     await sees('#list-500 .text').toEqual(['m1000']);
   });
 
+  test('draws ahead of a scroll either way, and lets those rows go when it ends', async () => {
+    const { tab, sees } = await openWith(
+      web,
+      range(0, 1000).map((seq) => record(seq)),
+    );
+    for (const step of [-1, 1]) {
+      const ahead = await tab.evaluate(async (step) => {
+        const grid = ui.find('.grid');
+        // The scroll creeps on for as long as the drawing takes.
+        for (let turn = 0; turn < 1000; turn++) {
+          grid.scrollTop = 24 * (500 + 100 * step) + step * turn;
+          await new Promise(requestAnimationFrame);
+          const edge = Math.round((grid.scrollTop + (step > 0 ? grid.clientHeight : 0)) / 24);
+          const index = edge + 12 * step;
+          if (ui.find(`#list-${index} .text`)?.textContent === `m${index}`) return true;
+        }
+      }, step);
+      expect(ahead).toBe(true);
+      const inSight = await tab.evaluate(() => Math.ceil(ui.find('.grid').clientHeight / 24));
+      await sees(ROWS).toSatisfy((rows) => rows.length <= inSight + 7);
+    }
+  });
+
   test('the table of durations keeps its place when the row at its top is evicted', async () => {
     const jobs = range(0, 200).flatMap((n) => quickJob(2 * n, n || 100.5));
     const { tab, sees, press } = await openWith(web, jobs, 400);
