@@ -176,7 +176,11 @@ inBrowsers(
         return { browser, tab };
       }
       const first = await visit();
-      await die(first.tab, freezeInAction, () => process.kill(-first.browser.process().pid, 'SIGKILL'));
+      await die(first.tab, freezeInAction, async () => {
+        // What the frozen page handed over must reach the disk, and nothing says when it has.
+        await tick(1500);
+        process.kill(-first.browser.process().pid, 'SIGKILL');
+      });
       await tick(500);
       const { browser, tab } = await visit();
       onTestFinished(async () => {
