@@ -289,9 +289,13 @@ inBrowsers(
             }, 50);
           }),
       });
-      const record = await tab.evaluate(
-        async () => (await jank(), kit.until(() => records.find((each) => each.fields.scripts?.length))),
-      );
+      const record = await tab.evaluate(async () => {
+        await jank();
+        // A busy machine makes other frames long too.
+        return kit.until(() =>
+          records.find(({ fields }) => fields.scripts?.some((each) => each.function === 'sortRows')),
+        );
+      });
       expect(record).toMatchObject({ logger: 'hindlog.frame', level: 'warn' });
       expect(record.fields.duration).toBeGreaterThanOrEqual(300);
       expect(record.fields.scripts[0]).toMatchObject({ url: `${web.server.origin}/app.js`, function: 'sortRows' });

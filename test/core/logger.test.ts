@@ -7,10 +7,11 @@ const log = getLogger('shop.cart');
 describe('a record', () => {
   test('has the documented shape', () => {
     const { records } = capture();
+    const before = Date.now();
     log.info('added {sku}', { sku: 'A1', qty: 2 });
     log.warn('plain');
     expect(records[0]).toStrictEqual({
-      time: expect.closeTo(Date.now(), -3),
+      time: expect.toSatisfy((time) => time >= before && time <= Date.now()),
       level: 'info',
       logger: 'shop.cart',
       message: 'added A1',
