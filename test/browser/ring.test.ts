@@ -320,8 +320,8 @@ inBrowsers('the ring', (web) => {
     expect([result.stats.written + result.stats.dropped, result.stats.pending, result.last.fields.n]).toEqual([
       300_001, 0, 299_999,
     ]);
-    // The first few were stored before the flood, and evicted as any old record is.
-    expect(result.warnings.slice(-270)).toEqual(range(30, 300));
+    // Those first 5 MB were stored, and evicted as any old record is.
+    expect(result.warnings.slice(-260)).toEqual(range(40, 300));
   });
 
   test('an error is handed over at once, even in the middle of a flood', async () => {
