@@ -58,13 +58,13 @@ inBrowsers(
     test.each([
       [true, range(0, 5)],
       [false, []],
-    ])('with keepalive %s, a closing page sends %j', async (keepalive, expected) => {
+    ])('with keepalive %s, a page that is left sends %j', async (keepalive, expected) => {
       const got = receive(web);
       const tab = await web.open(app(web, { keepalive, interval: 60_000 }));
       await tab.evaluate(() => shipper.flush());
       await tab.evaluate(logNumbers, 0, 5);
+      // The tab stays open: closed in the middle of this navigation, Chromium may send nothing, not even a beacon.
       await tab.goto('about:blank');
-      await web.close(tab);
       if (!keepalive) await tick(300);
       await expect.poll(got.numbers).toEqual(expected);
     });
