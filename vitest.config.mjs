@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
+import { retriesReporter } from './test/support/retries-reporter.ts';
 
 const { exports } = JSON.parse(readFileSync(new URL('package.json', import.meta.url), 'utf8'));
 
@@ -29,6 +30,7 @@ export default defineConfig({
   test: {
     // Browser tests spend much of their time waiting.
     maxWorkers: 3,
+    reporters: ['default', retriesReporter],
     sequence: { sequencer: LongestFirst },
     projects: [
       {
@@ -49,6 +51,8 @@ export default defineConfig({
           include: ['test/browser/**/*.test.ts', 'test/package/**/*.test.ts'],
           globalSetup: 'test/browser/support/announce.ts',
           expect: { poll: { timeout: 20_000 } },
+          // Browsers have rare hangs of their own. The reporter names each test that needed this.
+          retry: process.env.HINDLOG_THOROUGH ? 0 : 1,
           ...slow,
         },
       },

@@ -193,7 +193,9 @@ inBrowsers('the transport', (web) => {
     ]);
   });
 
-  test('a nested worker reaches the page through its parent, errors once', async () => {
+  // In Firefox 153, about one `new Worker` in a hundred never returns when a worker calls it, with or without hindlog.
+  const nested = web.engine === 'firefox' ? { retry: 2 } : {};
+  test('a nested worker reaches the page through its parent, errors once', nested, async () => {
     const inner = web.server.module(() => {
       kit.forwardLogs();
       kit.getLogger().debug('why');
