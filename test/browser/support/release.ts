@@ -4,7 +4,8 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { build } from 'esbuild';
 
-export const RELEASE = 'c9fb46a';
+export const RELEASES = { 0.1: 'c9fb46a', 0.2: '42c7f55' };
+export const RELEASE = RELEASES['0.1'];
 
 function hasCommit(commit) {
   try {
@@ -15,16 +16,16 @@ function hasCommit(commit) {
   }
 }
 
-export const HAS_HISTORY = hasCommit(RELEASE);
+export const HAS_HISTORY = Object.values(RELEASES).every(hasCommit);
 
-/** Bundles these entry points of the release into one file's text. */
-export async function buildRelease(parts, options) {
+/** Bundles these entry points of a release into one file's text. */
+export async function buildRelease(parts, options, commit = RELEASE) {
   // Under node_modules, so that its imports find the checkout's packages.
   mkdirSync('node_modules/.cache', { recursive: true });
-  const folder = mkdtempSync(resolve('node_modules/.cache', `${RELEASE}-`));
+  const folder = mkdtempSync(resolve('node_modules/.cache', `${commit}-`));
   try {
     execFileSync('tar', ['-x', '-C', folder], {
-      input: execFileSync('git', ['archive', RELEASE, 'src'], { maxBuffer: 2 ** 26 }),
+      input: execFileSync('git', ['archive', commit, 'src'], { maxBuffer: 2 ** 26 }),
     });
     const { outputFiles } = await build({
       stdin: {
