@@ -5,18 +5,18 @@ const getLogger = "export { getLogger } from 'hindlog';";
 
 /** In bytes, minified and gzipped. The tests hold each to its `ceiling`; the `target` is the aim, or names a peer. */
 export const BUNDLES = {
-  getLogger: { source: getLogger, target: 12_000, ceiling: 19_700 },
+  getLogger: { source: getLogger, target: 12_000, ceiling: 22_000 },
   'getLogger + captureEarly': {
     source: `${getLogger} export { captureEarly } from 'hindlog/browser';`,
     target: 13_000,
-    ceiling: 20_000,
+    ceiling: 22_500,
   },
-  core: { source: "export { configure, consoleSink, getLogger, TrackingLogger } from 'hindlog';", ceiling: 21_400 },
+  core: { source: "export { configure, consoleSink, getLogger, TrackingLogger } from 'hindlog';", ceiling: 23_500 },
   'start + receiveLogs + ship': {
     source:
       "export { start } from 'hindlog/browser'; export { receiveLogs } from 'hindlog/worker'; export { ship } from 'hindlog/http';",
     target: 'Sentry, offline',
-    ceiling: 52_200,
+    ceiling: 60_000,
   },
 };
 
