@@ -93,7 +93,8 @@ export default [
         name: 'declarations',
         writeBundle() {
           const filter = (file) => file.endsWith('.d.ts') || statSync(file).isDirectory();
-          for (const [, folder] of entryPoints.map((file) => /dist\/(\w+)/.exec(file)))
+          // Entry points' declarations refer to folders that are no entry point.
+          for (const folder of readdirSync('src').filter((name) => name !== 'cli'))
             cpSync(`dist/${folder}`, `dist/cjs/${folder}`, { recursive: true, filter });
           writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
         },

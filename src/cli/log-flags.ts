@@ -3,7 +3,7 @@
 import type { parseArgs } from 'node:util';
 import type { LevelInput } from '../core/index.js';
 import { RANK } from '../core/internal.js';
-import type { EntryTest } from '../tree/filter/filter.js';
+import type { EntryTest } from '../read/filter/filter.js';
 import { UsageError } from './command.js';
 import { given, milliseconds, oneOf, pointInTime, wholeNumber } from './flag-values.js';
 import { COLOR_MODES, loadConfig, THEME_NAMES, type TreeConfig } from './tree-config.js';
@@ -96,7 +96,7 @@ export async function filterOf(flags: LogFlags): Promise<EntryTest | undefined> 
     level: given(flags.level, (level) => oneOf('--level', level.toLowerCase(), levels) as LevelInput),
   };
   if (Object.values(options).every((value) => value === undefined)) return undefined;
-  const { entryFilter } = await import('../tree/filter/filter.js');
+  const { entryFilter } = await import('../read/filter/filter.js');
   try {
     return entryFilter(options);
   } catch (error) {

@@ -2,9 +2,9 @@
 
 import { fstatSync } from 'node:fs';
 import { getHeapStatistics } from 'node:v8';
-import type { LogEntry } from '../tree/read/entry.js';
-import { LogFileError } from '../tree/read/limits.js';
-import { type LineProblem, readLog } from '../tree/read/read.js';
+import type { LogEntry } from '../read/entry.js';
+import { LogFileError } from '../read/limits.js';
+import { type LineProblem, readLog } from '../read/read.js';
 import { UsageError } from './command.js';
 import { bytesOf, listLogs, statLog, warn } from './files.js';
 

@@ -1,6 +1,6 @@
 // The flag --source-maps.
 
-import type { StackMapper } from '../tree/stacks/source-maps.js';
+import type { StackMapper } from '../stacks/source-maps.js';
 import { bytesOf, listSourceMaps, warn } from './files.js';
 
 const MAX_NAMED = 20;
@@ -9,8 +9,8 @@ const MAX_NAMED = 20;
 export async function stackMapperOf(command: string, paths: string[] | undefined): Promise<StackMapper | undefined> {
   if (!paths) return undefined;
   const files = listSourceMaps(paths).map((name) => ({ name, stream: () => bytesOf(name) }));
-  const { loadFromBuild } = await import('../tree/stacks/build-maps.js');
-  const { mapStacksWith } = await import('../tree/stacks/source-maps.js');
+  const { loadFromBuild } = await import('../stacks/build-maps.js');
+  const { mapStacksWith } = await import('../stacks/source-maps.js');
   let missing = 0;
   return mapStacksWith(
     loadFromBuild(files, ({ message }) => warn(command, message)),

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { FORMATS, writeLog } from '../tree/print/format.js';
-import { LogFileError } from '../tree/read/limits.js';
+import { LogFileError } from '../read/limits.js';
 import type { Command } from './command.js';
 import { warn } from './files.js';
 import { oneOf } from './flag-values.js';

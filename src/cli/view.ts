@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { parseArgs } from 'node:util';
-import { LogFileError } from '../tree/read/limits.js';
-import { readLog } from '../tree/read/read.js';
+import { LogFileError } from '../read/limits.js';
+import { readLog } from '../read/read.js';
 import { type Command, UsageError } from './command.js';
 import { bytesOf, listLogs, listSourceMaps, statLog, warn } from './files.js';
 import { wholeNumber } from './flag-values.js';

@@ -2,7 +2,7 @@
 
 import type { LogRecord } from '../core/index.js';
 import { isSimulatedPage } from '../core/internal.js';
-import { isBuildFile } from '../tree/stacks/build-maps.js';
+import { isBuildFile } from '../stacks/build-maps.js';
 import { acceptDrops } from './controls/drop.js';
 import { createFilterBar } from './controls/filter-bar.js';
 import { createHistogram } from './controls/histogram.js';

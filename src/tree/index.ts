@@ -1,10 +1,10 @@
 export { buildTasks } from './tasks/build.js';
-export type { EliotMessage, LogEntry } from './read/entry.js';
-export { entryFilter, type EntryFilterOptions } from './filter/filter.js';
+export type { EliotMessage, LogEntry } from '../read/entry.js';
+export { entryFilter, type EntryFilterOptions } from '../read/filter/filter.js';
 export { formatLog, type FormatLogOptions } from './print/format.js';
-export { createProblemFinder, type ProblemFinder, type ProblemFinderOptions } from './problems/finder.js';
-export type { Occurrence, Problem } from './problems/problem.js';
-export { LogFileError } from './read/limits.js';
-export { type LineProblem, readLog, type ReadLogOptions } from './read/read.js';
-export { createStackMapper } from './stacks/source-maps.js';
+export { createProblemFinder, type ProblemFinder, type ProblemFinderOptions } from '../problems/finder.js';
+export type { Occurrence, Problem } from '../problems/problem.js';
+export { LogFileError } from '../read/limits.js';
+export { type LineProblem, readLog, type ReadLogOptions } from '../read/read.js';
+export { createStackMapper } from '../stacks/source-maps.js';
 export type { ActionNode, Task } from './tasks/task.js';

@@ -10,13 +10,16 @@ const ALLOWED = {
   worker: ['core', 'comlink'],
   browser: ['core', 'idb', 'idb-keyval'],
   http: ['core'],
-  tree: ['core', '@jmespath-community/jmespath', '@jridgewell/trace-mapping', '@lezer/javascript'],
-  inspector: ['core', 'idb', 'tree', '@tanstack/virtual-core'],
-  node: ['core', 'http', 'tree', 'node'],
+  read: ['core', '@jmespath-community/jmespath'],
+  stacks: ['core', 'read', '@jridgewell/trace-mapping', '@lezer/javascript'],
+  problems: ['core', 'read', 'stacks'],
+  tree: ['core', 'read', 'stacks', 'problems'],
+  inspector: ['core', 'idb', 'read', 'stacks', 'problems', 'tree', '@tanstack/virtual-core'],
+  node: ['core', 'http', 'read', 'stacks', 'problems', 'node'],
   rollup: ['@rollup/pluginutils', 'magic-string', 'estree', 'node'],
   loader: ['rollup', '@jridgewell/trace-mapping', 'magic-string', 'estree', 'oxc-parser'],
   testing: ['core'],
-  cli: ['core', 'tree', 'node', 'http'],
+  cli: ['core', 'read', 'stacks', 'problems', 'tree', 'node', 'http'],
 };
 
 const files = readdirSync('src', { recursive: true })

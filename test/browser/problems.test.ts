@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { problemsOf, uncaught } from '../tree/problems/support.ts';
+import { problemsOf, uncaught } from '../problems/support.ts';
 import { inBrowsers } from './support/suite.ts';
 
 /** The name and message of each fault, as the engine that runs this words them. */

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { crashOf, failure, uncaught } from '../tree/problems/support.ts';
+import { crashOf, failure, uncaught } from '../problems/support.ts';
 import { eliotTask, failedJob, ndjson, quickJob, SOURCE_MAP, T0 } from '../tree/support.ts';
 import { folderWith, hindlog, launch } from './support.ts';
 

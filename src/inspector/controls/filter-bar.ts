@@ -1,6 +1,6 @@
 import type { Level } from '../../core/index.js';
-import { entryFilter, type EntryTest } from '../../tree/filter/filter.js';
-import { compileQuery } from '../../tree/filter/query.js';
+import { entryFilter, type EntryTest } from '../../read/filter/filter.js';
+import { compileQuery } from '../../read/filter/query.js';
 import { numberText, short } from '../ui/cells.js';
 import { button, fill, h, setText } from '../ui/dom.js';
 import { FACETS, type Log } from '../data/log.js';

@@ -1,5 +1,5 @@
 import type { LogRecord } from '../../core/index.js';
-import { entryFilter, type EntryTest } from '../../tree/filter/filter.js';
+import { entryFilter, type EntryTest } from '../../read/filter/filter.js';
 import type { TimeRange } from '../controls/histogram.js';
 import type { Work } from '../ui/scheduler.js';
 

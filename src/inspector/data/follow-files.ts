@@ -1,7 +1,7 @@
 // Keeps a Log up to date with the files that `hindlog view` serves, by asking each for the bytes that it has gained.
 
 import { later, OWN_REQUEST } from '../../core/internal.js';
-import { piecesOf } from '../../tree/read/bytes.js';
+import { piecesOf } from '../../read/bytes.js';
 import type { Follower } from './follower.js';
 import { createLoader, type Loader, MAX_RECORDS } from './load-files.js';
 import { Log } from './log.js';

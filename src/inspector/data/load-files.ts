@@ -1,9 +1,9 @@
-import { type ByteSource, piecesOf } from '../../tree/read/bytes.js';
-import { isEliot } from '../../tree/read/entry.js';
+import { type ByteSource, piecesOf } from '../../read/bytes.js';
+import { isEliot } from '../../read/entry.js';
 import { createEliotConverter } from '../../tree/eliot/import.js';
-import { LogFileError } from '../../tree/read/limits.js';
-import { type LineProblem, readLog } from '../../tree/read/read.js';
-import { createFirstSight } from '../../tree/read/duplicates.js';
+import { LogFileError } from '../../read/limits.js';
+import { type LineProblem, readLog } from '../../read/read.js';
+import { createFirstSight } from '../../read/duplicates.js';
 import { counted } from '../ui/cells.js';
 import type { Notice } from './follower.js';
 import type { Log } from './log.js';

@@ -1,5 +1,5 @@
 import type { LogRecord } from '../../core/index.js';
-import { isCrash, isFailure } from '../../tree/tasks/failures.js';
+import { isCrash, isFailure } from '../../read/records.js';
 import { createInterner } from './intern.js';
 import { type RecentTasks, TaskRecords } from './task-records.js';
 

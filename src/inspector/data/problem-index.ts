@@ -2,10 +2,10 @@
 
 import type { LogRecord } from '../../core/index.js';
 import { later } from '../../core/internal.js';
-import type { EntryTest } from '../../tree/filter/filter.js';
-import { createProblemFinder, type ProblemFinder } from '../../tree/problems/finder.js';
-import type { Problem } from '../../tree/problems/problem.js';
-import type { StackMapper } from '../../tree/stacks/source-maps.js';
+import type { EntryTest } from '../../read/filter/filter.js';
+import { createProblemFinder, type ProblemFinder } from '../../problems/finder.js';
+import type { Problem } from '../../problems/problem.js';
+import type { StackMapper } from '../../stacks/source-maps.js';
 import { createYielder } from '../ui/scheduler.js';
 import { hasStory, type Log } from './log.js';
 import type { SourceEvents } from './source.js';

@@ -1,9 +1,9 @@
 // Source maps that the page's own origin serves.
 
 import { OWN_REQUEST } from '../../core/internal.js';
-import { type BuildFile, loadFromBuild } from '../../tree/stacks/build-maps.js';
-import { dataOf, linkOf } from '../../tree/stacks/map-link.js';
-import { loadWith, mapStacksWith, type StackMapper } from '../../tree/stacks/source-maps.js';
+import { type BuildFile, loadFromBuild } from '../../stacks/build-maps.js';
+import { dataOf, linkOf } from '../../stacks/map-link.js';
+import { loadWith, mapStacksWith, type StackMapper } from '../../stacks/source-maps.js';
 
 const SCRIPT = /\.([cm]?[jt]sx?|vue|svelte)$/;
 

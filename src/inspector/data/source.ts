@@ -1,9 +1,9 @@
 // What the inspector is showing: a ring or the files that it follows, or files that the user opened in their place.
 
 import type { Ring } from '../../core/index.js';
-import { piecesOf } from '../../tree/read/bytes.js';
-import { isBuildFile } from '../../tree/stacks/build-maps.js';
-import type { StackMapper } from '../../tree/stacks/source-maps.js';
+import { piecesOf } from '../../read/bytes.js';
+import { isBuildFile } from '../../stacks/build-maps.js';
+import type { StackMapper } from '../../stacks/source-maps.js';
 import { counted } from '../ui/cells.js';
 import { followRing } from './follow-ring.js';
 import type { Follower, Notice } from './follower.js';

@@ -1,8 +1,8 @@
 // Finding a story means indexing its session, which is too slow to do each time that a large live log grows.
 
 import type { LogRecord } from '../../core/index.js';
-import { isCrash, sessionOf } from '../../tree/tasks/failures.js';
-import { isReleaseMarker, type Story, storyOf } from '../../tree/tasks/story.js';
+import { isCrash, sessionOf } from '../../read/records.js';
+import { isReleaseMarker, type Story, storyOf } from '../../problems/story.js';
 import { hasStory, type Log } from './log.js';
 
 /** A record from longer after a failure, in milliseconds, is no part of it unless it is in its task. */

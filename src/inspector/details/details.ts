@@ -1,7 +1,7 @@
 // The pane beside the rows: one record in full and, for a failure, its story.
 
 import type { LogRecord } from '../../core/index.js';
-import { isCrash } from '../../tree/tasks/failures.js';
+import { isCrash } from '../../read/records.js';
 import { firstRecord } from '../../tree/tasks/task.js';
 import { releasedMark, short, statusOf } from '../ui/cells.js';
 import { button, fill, h } from '../ui/dom.js';

@@ -3,9 +3,9 @@
 import type { JsonObject, LogRecord } from '../../core/index.js';
 import { escapeControls, isEmpty, isObject } from '../../core/internal.js';
 import { durationText } from '../../tree/print/duration.js';
-import { isSite } from '../../tree/read/entry.js';
+import { isSite } from '../../read/entry.js';
 import { fieldsOf } from '../../tree/tasks/fields.js';
-import { isCrash } from '../../tree/tasks/failures.js';
+import { isCrash } from '../../read/records.js';
 import { type ActionNode, isAction, recordsOf, type Task, walk } from '../../tree/tasks/task.js';
 import {
   actionData,

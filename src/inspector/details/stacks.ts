@@ -3,7 +3,7 @@
 import type { LogRecord } from '../../core/index.js';
 import { escapeControls, isObject } from '../../core/internal.js';
 import { durationText } from '../../tree/print/duration.js';
-import { type Frame, framesOf, type StackHolder } from '../../tree/stacks/frames.js';
+import { type Frame, framesOf, type StackHolder } from '../../stacks/frames.js';
 import { counted, short } from '../ui/cells.js';
 import { type Child, disclosure, h } from '../ui/dom.js';
 

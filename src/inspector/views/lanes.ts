@@ -1,6 +1,6 @@
 // A task on a timeline, with a lane for each thread.
 
-import { addTo } from '../../tree/tasks/build.js';
+import { addTo } from '../../read/add-to.js';
 import { durationText } from '../../tree/print/duration.js';
 import { isAction, nameOf, outcomeOf, type Task, type TaskNode } from '../../tree/tasks/task.js';
 import { type ActionSpan, placeSpans, spansOf } from '../../tree/tasks/timeline.js';

@@ -1,7 +1,7 @@
 // One row for each fault, most frequent first. Selecting it opens the story of its latest occurrence.
 
 import type { LogRecord } from '../../core/index.js';
-import type { Problem } from '../../tree/problems/problem.js';
+import type { Problem } from '../../problems/problem.js';
 import type { ProblemIndex } from '../data/problem-index.js';
 import { cell, clockText, counted, dayText, momentText, numberText, short } from '../ui/cells.js';
 import { Grid, header } from '../ui/grid.js';

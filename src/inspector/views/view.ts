@@ -1,7 +1,7 @@
 // What the list, the tree and the table have in common.
 
 import type { LogRecord } from '../../core/index.js';
-import type { EntryTest } from '../../tree/filter/filter.js';
+import type { EntryTest } from '../../read/filter/filter.js';
 import { firstRecord, isAction, recordsOf, type TaskNode } from '../../tree/tasks/task.js';
 import type { Grid } from '../ui/grid.js';
 import type { Log } from '../data/log.js';

@@ -10,9 +10,9 @@ import {
   sinkOptions,
 } from '../../core/internal.js';
 import { checkDelay } from '../../http/target-options.js';
-import { createProblemFinder } from '../../tree/problems/finder.js';
-import type { StackMapper } from '../../tree/stacks/source-maps.js';
-import { isCrash, isFailure } from '../../tree/tasks/failures.js';
+import { createProblemFinder } from '../../problems/finder.js';
+import type { StackMapper } from '../../stacks/source-maps.js';
+import { isCrash, isFailure } from '../../read/records.js';
 import { batchSink } from '../sinks/batch-sink.js';
 import { confirmable } from '../sinks/confirm.js';
 import { MAX_WAITING } from '../sinks/text-sink.js';

@@ -2,10 +2,10 @@
 
 import type { LogRecord } from '../../core/index.js';
 import { escapeControls, formatLine } from '../../core/internal.js';
-import { describeFailure } from '../../tree/problems/fingerprint.js';
-import type { Problem } from '../../tree/problems/problem.js';
-import { isCrash } from '../../tree/tasks/failures.js';
-import { storyOf } from '../../tree/tasks/story.js';
+import { describeFailure } from '../../problems/fingerprint.js';
+import type { Problem } from '../../problems/problem.js';
+import { isCrash } from '../../read/records.js';
+import { storyOf } from '../../problems/story.js';
 import { cutText } from '../sinks/trim.js';
 
 const MAX_SUBJECT = 150;

@@ -1,6 +1,6 @@
 import type { Json, LogRecord } from '../../core/index.js';
 import type { Draft } from '../../core/internal.js';
-import { eliotLevel, type EliotMessage, statusOf, TEXT, type WithText } from '../read/entry.js';
+import { eliotLevel, type EliotMessage, statusOf, TEXT, type WithText } from '../../read/entry.js';
 
 const textOf = (value: Json | undefined): string => (typeof value === 'string' ? value : (JSON.stringify(value) ?? ''));
 

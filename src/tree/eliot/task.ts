@@ -1,6 +1,6 @@
 // Eliot's tasks, placed by `task_level`, and complete when no place is empty.
 
-import { type EliotMessage, statusOf } from '../read/entry.js';
+import { type EliotMessage, statusOf } from '../../read/entry.js';
 
 export class EliotAction {
   start: EliotMessage | undefined;

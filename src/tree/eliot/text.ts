@@ -2,9 +2,17 @@
 
 import { escapeControls } from '../../core/internal.js';
 import { EliotAction, type EliotNode, type EliotTask } from './task.js';
-import { type EliotMessage, TEXT, type WithText } from '../read/entry.js';
+import { type EliotMessage, TEXT, type WithText } from '../../read/entry.js';
 import type { Indent, Style } from '../print/drawing.js';
-import { floatText, hasInexactNumber, isAfter, parseSpelled, Spelled, threeDecimals, truncate } from './python.js';
+import {
+  floatText,
+  hasInexactNumber,
+  isAfter,
+  parseSpelled,
+  Spelled,
+  threeDecimals,
+  truncate,
+} from '../../read/python.js';
 
 type Values = Readonly<Record<string, unknown>>;
 

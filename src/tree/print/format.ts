@@ -4,10 +4,10 @@ import { check, checkFlag, checkFunction, checkKeys, checkList, escapeControls, 
 import { createEliotConverter, isCancelled } from '../eliot/import.js';
 import { type EliotTask, gatherEliot } from '../eliot/task.js';
 import { createEliotText } from '../eliot/text.js';
-import type { EntryTest } from '../filter/filter.js';
-import { createFirstSight } from '../read/duplicates.js';
-import { checkRecord, isEliot, type LogEntry, statusOf, TEXT, type WithText } from '../read/entry.js';
-import type { StackMapper } from '../stacks/source-maps.js';
+import type { EntryTest } from '../../read/filter/filter.js';
+import { createFirstSight } from '../../read/duplicates.js';
+import { checkRecord, isEliot, type LogEntry, statusOf, TEXT, type WithText } from '../../read/entry.js';
+import type { StackMapper } from '../../stacks/source-maps.js';
 import { createStyle, type Style, TEXT_OPTIONS, type TextOptions } from './drawing.js';
 import { jsonLine } from './json-line.js';
 import { createLineWriter, createLiveWriter, createWholeWriter, map } from './writers.js';

@@ -3,12 +3,12 @@
 import type { ErrorInfo, Json, JsonObject, LogRecord } from '../../core/index.js';
 import { errorLines, escapeControls, headline, isEmpty, isObject, RANK } from '../../core/internal.js';
 import { durationText } from './duration.js';
-import { isSite } from '../read/entry.js';
+import { isSite } from '../../read/entry.js';
 import { fieldsOf, unsaid, without } from '../tasks/fields.js';
 import type { Indent, Style } from './drawing.js';
-import { truncate } from '../eliot/python.js';
+import { truncate } from '../../read/python.js';
 import { type ActionNode, isAction, nameOf, outcomeOf, type TaskNode } from '../tasks/task.js';
-import { sessionOf, sourceOf } from '../tasks/failures.js';
+import { sessionOf, sourceOf } from '../../read/records.js';
 import { firstOf, type Item } from '../tasks/gather.js';
 import type { SessionFields } from './session-fields.js';
 import { stackLines, withShortStacks } from './stack-text.js';

@@ -1,7 +1,7 @@
 // Finds the app-wide fields of each session, so that they are printed once and not on every line.
 
 import type { Json, JsonObject, LogRecord } from '../../core/index.js';
-import { sessionOf, sourceOf } from '../tasks/failures.js';
+import { sessionOf, sourceOf } from '../../read/records.js';
 import { isSame } from '../tasks/fields.js';
 
 interface Usage {

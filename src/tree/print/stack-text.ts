@@ -2,7 +2,7 @@
 
 import type { ErrorInfo, Json } from '../../core/index.js';
 import { isObject } from '../../core/internal.js';
-import { type Frame, framesOf, parseLines } from '../stacks/frames.js';
+import { type Frame, framesOf, parseLines } from '../../stacks/frames.js';
 import type { Style } from './drawing.js';
 
 const MAX_CODE = 160;

@@ -1,8 +1,8 @@
 // Chrome's trace events: a process for each session, a thread for each source, and times in microseconds.
 
 import type { LogRecord } from '../../core/index.js';
-import { addTo } from '../tasks/build.js';
-import { sessionOf, sourceOf } from '../tasks/failures.js';
+import { addTo } from '../../read/add-to.js';
+import { sessionOf, sourceOf } from '../../read/records.js';
 import { fieldsOf } from '../tasks/fields.js';
 import type { Item } from '../tasks/gather.js';
 import { jsonLine } from './json-line.js';

@@ -2,12 +2,13 @@
 
 import type { LogRecord } from '../../core/index.js';
 import { recordAsEliot, taskAsEliot } from '../eliot/export.js';
-import { createSelector, type SelectOptions } from '../filter/select.js';
-import { createFirstSight } from '../read/duplicates.js';
-import { hasPlaces } from '../stacks/frames.js';
-import type { StackMapper } from '../stacks/source-maps.js';
+import { createSelector, type SelectOptions } from './select.js';
+import { createFirstSight } from '../../read/duplicates.js';
+import { hasPlaces } from '../../stacks/frames.js';
+import type { StackMapper } from '../../stacks/source-maps.js';
 import { gatherLive, gatherWhole, type Item } from '../tasks/gather.js';
-import { isCrash, isFailure, storiesOf } from '../tasks/story.js';
+import { isCrash, isFailure } from '../../read/records.js';
+import { storiesOf } from '../../problems/story.js';
 import { hasFailed, prune, type Task } from '../tasks/task.js';
 import type { Style } from './drawing.js';
 import { jsonLine } from './json-line.js';

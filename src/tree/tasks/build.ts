@@ -1,11 +1,13 @@
 import type { LogRecord } from '../../core/index.js';
 import { check } from '../../core/internal.js';
 import { align } from './align.js';
-import { checkRecord, isEliot, type LogEntry } from '../read/entry.js';
+import { checkRecord, isEliot, type LogEntry } from '../../read/entry.js';
 import { createEliotConverter } from '../eliot/import.js';
-import { MAX_DEPTH } from '../read/limits.js';
-import { createFirstSight } from '../read/duplicates.js';
-import { type ActionNode, byTime, firstRecord, isAction, outcomeOf, type Task, type TaskNode } from './task.js';
+import { MAX_DEPTH } from '../../read/limits.js';
+import { createFirstSight } from '../../read/duplicates.js';
+import { addTo } from '../../read/add-to.js';
+import { type ActionNode, firstRecord, isAction, outcomeOf, type Task, type TaskNode } from './task.js';
+import { byTime } from '../../read/records.js';
 
 type Growing = { -readonly [Key in keyof ActionNode]: ActionNode[Key] } & { children: TaskNode[] };
 
@@ -96,10 +98,6 @@ export function buildTask(id: string, records: readonly LogRecord[]): Task {
     if (action.status === 'started') finished = false;
   }
   return { id, time, duration: last - time, failed, finished, children };
-}
-
-export function addTo<Key, Item>(groups: Map<Key, Item[]>, key: Key, item: Item): void {
-  if (!groups.get(key)?.push(item)) groups.set(key, [item]);
 }
 
 const byStart = (a: Task, b: Task): number => byTime(firstRecord(a.children[0]!), firstRecord(b.children[0]!));

@@ -2,10 +2,11 @@
 
 import type { LogRecord } from '../../core/index.js';
 import { now } from '../../core/internal.js';
-import { addTo, buildTask } from './build.js';
-import { isCrash, isFailure } from './failures.js';
-import { isReleaseMarker } from './story.js';
-import { byTime, firstRecord, prune, type Task } from './task.js';
+import { addTo } from '../../read/add-to.js';
+import { buildTask } from './build.js';
+import { byTime, isCrash, isFailure } from '../../read/records.js';
+import { isReleaseMarker } from '../../problems/story.js';
+import { firstRecord, prune, type Task } from './task.js';
 
 /** A task, or a record outside any. `continued` is what came after the task was printed. */
 export type Item = { readonly task: Task; readonly continued?: boolean } | { readonly record: LogRecord };

@@ -50,10 +50,6 @@ export function outcomeOf({
   return status === 'started' ? 'unfinished' : (status ?? 'unknown');
 }
 
-export function byTime(a: LogRecord, b: LogRecord): number {
-  return a.time - b.time || (a.source === b.source ? a.seq - b.seq : a.source < b.source ? -1 : 1);
-}
-
 /** The record that places a node among others. */
 export function firstRecord(node: TaskNode): LogRecord {
   if (!isAction(node)) return node;

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Log } from '../../../src/inspector/data/log.ts';
 import { createStoryCache } from '../../../src/inspector/data/story-cache.ts';
-import { storyOf } from '../../../src/tree/tasks/story.ts';
+import { storyOf } from '../../../src/problems/story.ts';
 import { record, SEEDED } from '../../support/capture.ts';
 
 const entry = fc.record({

@@ -1,6 +1,6 @@
 import { buildTasks, createStackMapper, entryFilter, formatLog, LogFileError } from 'hindlog/tree';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { storyOf } from '../../../src/tree/tasks/story.ts';
+import { storyOf } from '../../../src/problems/story.ts';
 import { range, record } from '../../support/capture.ts';
 import { failedJob, format, quickJob, SOURCE_MAP, T0, TASK } from '../support.ts';
 

@@ -1,0 +1,40 @@
+import type { LogRecord } from '../core/index.js';
+
+/** One failure. */
+export interface Occurrence {
+  /** The record that says most about it, as it was added. Its story is the failure's story. */
+  readonly record: LogRecord;
+  /** For a crash, the last time that the page was known to be alive. */
+  readonly time: number;
+  /** For a crash, the session that died. */
+  readonly session: string | undefined;
+  readonly user: string | undefined;
+  readonly release: string | undefined;
+  readonly browser: string | undefined;
+}
+
+/** All the failures that one fault caused. */
+export interface Problem {
+  /** The same in every run, and in every release that has the fault. */
+  readonly id: string;
+  /** The error's name and message, or the record's message, from the latest occurrence. */
+  readonly title: string;
+  /** Failures, not records. */
+  readonly count: number;
+  readonly sessions: number;
+  readonly users: number;
+  /** Failures by the app-wide field `release`, oldest release first. */
+  readonly releases: Readonly<Record<string, number>>;
+  /** Failures by the browser's name, most first. Records without `page` are in none. */
+  readonly browsers: Readonly<Record<string, number>>;
+  readonly firstSeen: number;
+  readonly lastSeen: number;
+  /** The function and file that threw or, where they are not known, the logger. It can be empty. */
+  readonly location: string;
+  /** What stands out, such as 'new in 2.3.0', 'gone after 2.1.0' or 'Firefox only'. */
+  readonly highlights: readonly string[];
+  /** Failures in equal parts of the log's time, which are the same for every problem. */
+  readonly histogram: { readonly start: number; readonly end: number; readonly counts: readonly number[] };
+  /** The latest ones, newest first. */
+  readonly occurrences: readonly Occurrence[];
+}
