@@ -1,14 +1,30 @@
-// If index.ts exported these from the files that are loaded on demand, esbuild would put those in the first chunk.
+// No format is loaded on demand: `import()` fails a single-file Rollup build, and service workers do not have it.
 
 import { bulk } from './bulk.js';
 import { otlpLogs, otlpSpans } from './otlp/otlp.js';
-import type { ImportedFormat } from './protocol.js';
+import { type ImportedFormat, ndjson, type Protocol, type ShipFormat } from './protocol.js';
+import type { TargetSettings } from './target-options.js';
 
-/** Records as OTLP logs. */
+const PROTOCOLS: Record<ShipFormat, ImportedFormat['create']> = {
+  ndjson: () => ndjson,
+  otlp: otlpLogs,
+  'otlp-spans': otlpSpans,
+  elasticsearch: () => bulk,
+};
+
+export function protocolOf({
+  format,
+  service,
+  resource,
+}: Pick<TargetSettings, 'format' | 'service' | 'resource'>): Protocol {
+  return PROTOCOLS[format](service, resource);
+}
+
+/** The same as `format: 'otlp'`. */
 export const otlpFormat: ImportedFormat = { name: 'otlp', create: otlpLogs };
 
-/** Actions as OTLP spans. */
+/** The same as `format: 'otlp-spans'`. */
 export const otlpSpansFormat: ImportedFormat = { name: 'otlp-spans', create: otlpSpans };
 
-/** The `_bulk` API of Elasticsearch and OpenSearch. */
+/** The same as `format: 'elasticsearch'`. */
 export const elasticsearchFormat: ImportedFormat = { name: 'elasticsearch', create: () => bulk };

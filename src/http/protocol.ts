@@ -31,7 +31,7 @@ export interface Protocol {
 export const FORMATS = ['ndjson', 'otlp', 'otlp-spans', 'elasticsearch'] as const;
 export type ShipFormat = (typeof FORMATS)[number];
 
-/** `otlpFormat`, `otlpSpansFormat` or `elasticsearchFormat`. Unlike its name, it needs no `import()`. */
+/** `otlpFormat`, `otlpSpansFormat` or `elasticsearchFormat`. Each means the same as its name. */
 export interface ImportedFormat {
   readonly name: ShipFormat;
   /** @internal */

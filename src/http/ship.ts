@@ -17,12 +17,12 @@ import {
   together,
   utf8Length,
 } from '../core/internal.js';
+import { protocolOf } from './formats.js';
 import { createKeepaliveBuffer } from './keepalive-buffer.js';
-import { loadProtocol } from './load-protocol.js';
 import { parseShipOptions, type ShipOptions } from './options.js';
 import { select } from './select.js';
 import { type HeaderMap, send, type SendError, type Settle } from './send.js';
-import { idOf, ndjson } from './protocol.js';
+import { idOf } from './protocol.js';
 
 /** An error waits this long for the records that follow it. */
 const PROMPT = 50;
@@ -64,13 +64,12 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
   check(typeof ring?.cursor === 'function', "ship's ring", ring, 'a ringBuffer() or a memoryRing()');
   const settings = parseShipOptions(options);
   const { target, maxBatchBytes, interval, maxBackoff } = settings;
-  const { format, service, resource, timeout } = target;
+  const { timeout } = target;
+  const protocol = protocolOf(target);
   const counts = { sent: 0, pending: 0, refused: 0, evicted: 0, failuresInARow: 0 };
   const keepaliveBuffer = createKeepaliveBuffer();
   /** Ids past the cursor that need no sending: from half a batch, or sent as the page hid. */
   const settled = new Set<string>();
-  let protocol =
-    format === 'ndjson' ? ndjson : typeof format === 'string' ? undefined : format.create(service, resource);
   let lastHeaders: HeaderMap | undefined;
   let running = false;
   let stopped = false;
@@ -90,13 +89,13 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
 
   function toSend(record: LogRecord): LogRecord | undefined {
     const chosen = select(record, settings);
-    return chosen && protocol?.wants?.(chosen) !== false ? chosen : undefined;
+    return chosen && protocol.wants?.(chosen) !== false ? chosen : undefined;
   }
 
   function watch(record?: LogRecord, size = 0): void {
     if (!record) {
       counts.pending = 0;
-      protocol?.forget?.();
+      protocol.forget?.();
       keepaliveBuffer.clear();
       return abort();
     }
@@ -179,7 +178,6 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
   async function drain(): Promise<boolean | undefined> {
     const { signal } = (attempt = new AbortController());
     try {
-      protocol ??= await loadProtocol(format, service, resource);
       // A record that is read after an abort may be from before a clear.
       const see = (record: LogRecord): LogRecord | undefined => (signal.aborted ? undefined : toSend(record));
       for (;;) {
@@ -237,7 +235,7 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
     if (type === 'pagehide') cursor.release(0);
     // A tab that runs an older release does not say when it has stored something.
     else if (document.visibilityState !== 'hidden') return wake();
-    if (!running || !protocol || now() < retryAfterEnd) return;
+    if (!running || now() < retryAfterEnd) return;
     const headers = (): HeaderMap | Promise<HeaderMap> => {
       const fresh = target.headers();
       if (!(fresh as Partial<Promise<HeaderMap>> | undefined)?.then || !lastHeaders) return fresh;

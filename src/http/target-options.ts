@@ -9,7 +9,7 @@ const MAX_DELAY = 2 ** 31 - 1;
 export interface TargetOptions {
   /** Where to POST. For 'elasticsearch' it ends in `/<index>/_bulk`. */
   url: string | URL;
-  /** A name, which loads the format on demand, or an imported format. Default: 'ndjson'. */
+  /** How records are written. Default: 'ndjson'. */
   format?: ShipFormat | ImportedFormat;
   /** A function is called for each request. */
   headers?: HeaderMap | (() => HeaderMap | Promise<HeaderMap>);
@@ -24,7 +24,7 @@ export interface TargetOptions {
 }
 
 export interface TargetSettings extends Target {
-  readonly format: ShipFormat | ImportedFormat;
+  readonly format: ShipFormat;
   readonly service: string | undefined;
   readonly resource: JsonObject | undefined;
 }
@@ -64,7 +64,7 @@ export function parseTarget(options: TargetOptions, path: string): TargetSetting
   check(resource === undefined || copy, `${path}.resource`, resource, 'an object, and only with an OTLP format');
   return {
     url: checkUrl(options.url, `${path}.url`),
-    format,
+    format: name,
     service,
     resource: copy || undefined,
     headers: typeof headers === 'function' ? headers : () => headers,

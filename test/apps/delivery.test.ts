@@ -15,7 +15,7 @@ import { useApp } from './support.ts';
 
 const app = useApp('delivery');
 
-/** Bundles source text as an app's build would, with `import()` left as it is. Returns the files, the entry first. */
+/** Bundles source text as an app's build would. Returns the files, the entry first. */
 async function bundle(name, source, options) {
   writeFileSync(join(app.folder, `${name}.js`), source);
   const { outputFiles } = await build({
@@ -75,20 +75,16 @@ test('in workerd, the recipe delivers from each request, also after one that was
   await expect.poll(async () => (await visit('d'), paths().slice(3)), { interval: 500 }).toEqual(['/cut', '/d']);
 });
 
-test("in an extension's service worker, an imported format works, and its name says so and loses nothing", async () => {
+test("in an extension's service worker, a format's name works", async () => {
   const receiver = await startReceiver();
   const files = await bundle(
     'background',
     `import { configure, getLogger } from 'hindlog';
     import { ringBuffer } from 'hindlog/idb';
-    import { otlpFormat, ship } from 'hindlog/http';
+    import { ship } from 'hindlog/http';
     const ring = ringBuffer();
     configure({ sinks: [ring] });
-    const byName = ship(ring, { url: '${receiver.url}', format: 'otlp' });
-    console.warn = async (text) => {
-      await byName.stop();
-      ship(ring, { url: '${receiver.url}', format: otlpFormat, headers: { 'x-warning': text } });
-    };
+    ship(ring, { url: '${receiver.url}', format: 'otlp' });
     getLogger('app').error('from the extension');`,
   );
   const manifest = {
@@ -100,31 +96,6 @@ test("in an extension's service worker, an imported format works, and its name s
     writeFileSync(join(folder, name), text);
   await openBrowser({ enableExtensions: true, args: [`--load-extension=${folder}`] });
   await expect.poll(() => receiver.requests[0]?.text).toMatch(/resourceLogs.*from the extension/);
-  expect(receiver.requests[0].headers['x-warning']).toContain("import otlpFormat from 'hindlog/http'");
-});
-
-test('formats are not in the first chunk, and one that fails to load leaves its records for the next visit', async () => {
-  const files = await bundle(
-    'lazy',
-    `import { start } from 'hindlog/browser';
-    import { getLogger } from 'hindlog';
-    import { ship } from 'hindlog/http';
-    window.shipper = ship(start({ console: false }).ring, { url: '/logs', format: 'otlp' });
-    window.log = getLogger('app');`,
-  );
-  const served = files.filter(({ text }) => !/severityNumber|@timestamp/.test(text));
-  expect(files.length - served.length).toBe(2);
-  let body = '';
-  const url = await servePage(served, async (request, response) => {
-    if (request.url === '/logs') body += await text(request);
-    response.writeHead(request.url === '/logs' ? 200 : 404).end();
-  });
-  const tab = await (await openBrowser()).newPage();
-  await tab.goto(url);
-  expect(await tab.evaluate(() => shipper.flush(log.error('kept')))).toBe(false);
-  served.splice(0, Infinity, ...files);
-  await tab.reload();
-  await expect.poll(() => body).toContain('"kept"');
 });
 
 test("under zone.js, none of a shipper's work is a task of the app's zone", async () => {

@@ -330,7 +330,7 @@ inBrowsers(
       },
     );
 
-    test('a worker ships its own ring, in a format that is loaded on demand', async () => {
+    test('a worker ships its own ring, as OTLP', async () => {
       const got = receive(web);
       const script = web.server.module(() => {
         const ring = kit.ringBuffer();

@@ -4,7 +4,7 @@ import { consoleSink, memoryRing } from 'hindlog';
 import { ship } from 'hindlog/http';
 import { createCollector } from 'hindlog/node';
 import { afterEach, expect, test, vi } from 'vitest';
-import { loadProtocol } from '../../src/http/load-protocol.ts';
+import { protocolOf } from '../../src/http/formats.ts';
 import { capture, range, record, SEEDED } from '../support/capture.ts';
 import { parseLines, serve, shipFor, startReceiver } from './receiver.ts';
 
@@ -217,7 +217,7 @@ test('whatever the receiver answers, each record is taken once and in order, or 
 test.each(['ndjson', 'otlp', 'otlp-spans', 'elasticsearch'])(
   'all text in %s is well-formed, keys too',
   async (format) => {
-    const protocol = await loadProtocol(format, format.startsWith('otlp') ? 'a\ud83d' : undefined);
+    const protocol = protocolOf({ format, service: 'a\ud83d' });
     const texts = fc.string({ unit: fc.constantFrom('\ud83d', '\ude00', '\\', 'ud83d', '"', 'a') });
     function check(value) {
       if (typeof value === 'object' && value) return Object.entries(value).flat().forEach(check);

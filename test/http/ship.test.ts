@@ -3,7 +3,7 @@ import { getLogger, memoryRing, shutdown } from 'hindlog';
 import { ship } from 'hindlog/http';
 import { afterEach, expect, test, vi } from 'vitest';
 import { OWN_REQUEST } from '../../src/core/host/own-request.ts';
-import { loadProtocol } from '../../src/http/load-protocol.ts';
+import { protocolOf } from '../../src/http/formats.ts';
 import { capture, range, record, tick } from '../support/capture.ts';
 import { shipFor, startReceiver } from './receiver.ts';
 
@@ -291,7 +291,7 @@ test.each(['ndjson', 'otlp', 'elasticsearch'])('%s leaves out no key of a record
   });
   const declared = /interface LogRecord {(.*?)^}/ms.exec(readFileSync('src/core/record/record.ts', 'utf8'))[1];
   const optional = [...declared.matchAll(/readonly (\w+)\?:/g)].map(([, key]) => key);
-  const protocol = await loadProtocol(format);
+  const protocol = protocolOf({ format });
   expect(optional).toContain('repeats');
   expect(
     optional.filter((key) => protocol.encode([{ ...full, [key]: undefined }]) === protocol.encode([full])),

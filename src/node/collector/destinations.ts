@@ -2,10 +2,9 @@
 
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { checkFlag, parseRecord, report } from '../../core/internal.js';
-import { loadProtocol } from '../../http/load-protocol.js';
+import { protocolOf } from '../../http/formats.js';
 import { send } from '../../http/send.js';
 import type { TargetSettings } from '../../http/target-options.js';
-import type { Protocol } from '../../http/protocol.js';
 import { openRotatingFile } from '../files/rotating-file.js';
 import { clickhouseDestination } from './clickhouse.js';
 import { type CollectorFileOptions, type CollectorSettings, DEFAULT_PATH } from './options.js';
@@ -50,11 +49,10 @@ function fileDestination(options: CollectorFileOptions): Destination {
 }
 
 function relayDestination(target: TargetSettings): Destination {
-  let protocol: Protocol | undefined;
+  const protocol = protocolOf(target);
   return {
     async store(entries, stored) {
-      protocol ??= await loadProtocol(target.format, target.service, target.resource);
-      const records = entries.map((entry) => entry.record).filter((record) => protocol!.wants?.(record) !== false);
+      const records = entries.map((entry) => entry.record).filter((record) => protocol.wants?.(record) !== false);
       let refused = 0;
       await send(target, protocol, records, (settled, count, reason) => {
         refused += count;
