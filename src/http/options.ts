@@ -1,8 +1,15 @@
 import type { Filter, LevelInput } from '../core/index.js';
 import { check, checkCount, checkFilters, checkFlag, checkKeys, rankOf } from '../core/internal.js';
-import { checkDelay, parseTarget, TARGET_KEYS, type TargetOptions, type TargetSettings } from './target-options.js';
+import {
+  checkDelay,
+  type CookieOptions,
+  parseTarget,
+  TARGET_KEYS,
+  type TargetOptions,
+  type TargetSettings,
+} from './target-options.js';
 
-export interface ShipOptions extends TargetOptions {
+export interface ShipOptions extends TargetOptions, CookieOptions {
   /** The lowest level to send. Released records are sent whatever their level. Default: all. */
   level?: LevelInput;
   /** As for a sink, but a filter may see a record more than once. */
@@ -21,20 +28,20 @@ export interface ShipOptions extends TargetOptions {
   cursor?: string;
 }
 
-export interface ShipSettings extends Required<Omit<ShipOptions, keyof TargetOptions | 'level'>> {
+export interface ShipSettings extends Required<Omit<ShipOptions, keyof TargetOptions | keyof CookieOptions | 'level'>> {
   readonly target: TargetSettings;
   readonly rank: number;
 }
 
 export function parseShipOptions(options: ShipOptions): ShipSettings {
   const own = ['level', 'filters', 'maxBatchBytes', 'interval', 'maxBackoff', 'keepalive', 'paused', 'cursor'];
-  checkKeys(options, 'ship', [...TARGET_KEYS, ...own]);
+  checkKeys(options, 'ship', [...TARGET_KEYS, 'credentials', ...own]);
   const target = parseTarget(options, 'ship');
   const { level = 0, maxBatchBytes = 65_536, interval = 2000, maxBackoff = 60_000 } = options;
   const { keepalive = true, paused = false, cursor = target.url } = options;
   check(typeof cursor === 'string', 'ship.cursor', cursor, 'a name');
   return {
-    target,
+    target: { ...target, tellsTime: target.format === 'ndjson' },
     cursor,
     rank: rankOf(level, 'ship.level'),
     filters: checkFilters(options.filters, 'ship.filters'),

@@ -18,9 +18,9 @@ import {
   together,
 } from '../core/internal.js';
 import { request } from './request.js';
-import { checkDelay, parseTarget, type TargetOptions } from './target-options.js';
+import { checkDelay, type CookieOptions, parseTarget, type TargetOptions } from './target-options.js';
 
-export interface RemoteLevelsOptions extends Pick<TargetOptions, 'headers' | 'timeout'> {
+export interface RemoteLevelsOptions extends Pick<TargetOptions, 'headers' | 'timeout'>, CookieOptions {
   /** Answers a GET with the rules, as JSON. */
   url: string | URL;
   /** The user's next click or key press asks again once the rules are this old, in milliseconds. Default: 60,000. */
@@ -80,7 +80,7 @@ function includes(actual: unknown, wanted: Json): boolean {
 
 /** Applies the first of the server's rules that is for this user or session, until it expires. */
 export function remoteLevels(options: RemoteLevelsOptions): RemoteLevels {
-  checkKeys(options, 'remoteLevels', ['url', 'headers', 'timeout', 'maxAge']);
+  checkKeys(options, 'remoteLevels', ['url', 'headers', 'credentials', 'timeout', 'maxAge']);
   const target = parseTarget(options, 'remoteLevels');
   const maxAge = checkDelay(options.maxAge ?? 60_000, 'remoteLevels.maxAge');
   const shared = getShared();

@@ -1,10 +1,16 @@
 import { deadline, listen, OWN_REQUEST, together } from '../core/internal.js';
+import { acceptWithClock } from './sender-clock.js';
 
 export type HeaderMap = Record<string, string>;
+
+export type Credentials = 'omit' | 'same-origin' | 'include';
 
 export interface Target {
   readonly url: string;
   readonly headers: () => HeaderMap | Promise<HeaderMap>;
+  readonly credentials?: Credentials | undefined;
+  /** Say what time it is here, so that a collector can correct the records' times. */
+  readonly tellsTime?: boolean;
   readonly gzip?: boolean;
   readonly timeout: number;
   readonly keepalive?: boolean;
@@ -14,7 +20,7 @@ export interface Target {
 
 /** POSTs `text`, or GETs without it. It settles within the timeout even if the headers or a mocked fetch never do. */
 export function request(target: Target, type?: string, text?: string): Promise<[Response, string]> {
-  const { url, timeout, signal, cache, keepalive = false } = target;
+  const { url, timeout, signal, cache, credentials, keepalive = false } = target;
   const controller = new AbortController();
 
   async function exchange(): Promise<[Response, string]> {
@@ -25,10 +31,11 @@ export function request(target: Target, type?: string, text?: string): Promise<[
     const headers = new Headers(await target.headers());
     if (type) headers.set('content-type', type);
     if (gzip) headers.set('content-encoding', 'gzip');
+    if (target.tellsTime && !headers.has('accept')) headers.set('accept', acceptWithClock());
     // Nothing may be awaited between this and the fetch.
     if (signal?.aborted || controller.signal.aborted) throw new Error('aborted');
     // A redirect can turn the POST into a GET, whose 200 would pass for an acknowledgement. workerd has no 'error'.
-    const init = { method: type ? 'POST' : 'GET', headers, body, cache, keepalive, redirect: 'manual' };
+    const init = { method: type ? 'POST' : 'GET', headers, body, cache, credentials, keepalive, redirect: 'manual' };
     const response = await fetch(url, { ...init, signal: controller.signal, [OWN_REQUEST]: true } as RequestInit);
     return [response, await response.text()];
   }

@@ -59,7 +59,13 @@ export interface Shipper {
   stats(): ShipperStats;
 }
 
-/** Delivers the ring's records to a server: at least once, in order, from one tab at a time. */
+/**
+ * Delivers the ring's records to a server: at least once, in order, from one tab at a time.
+ *
+ * @example
+ * const { ring } = start();
+ * ship(ring, { url: 'https://logs.example.com/', credentials: 'include' });
+ */
 export function ship(ring: Ring, options: ShipOptions): Shipper {
   check(typeof ring?.cursor === 'function', "ship's ring", ring, 'a ringBuffer() or a memoryRing()');
   const settings = parseShipOptions(options);

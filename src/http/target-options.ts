@@ -1,6 +1,6 @@
 import type { JsonObject } from '../core/index.js';
 import { check, checkDuration, checkFlag, isObject } from '../core/internal.js';
-import type { HeaderMap, Target } from './send.js';
+import type { Credentials, HeaderMap, Target } from './request.js';
 import { FORMATS, type ImportedFormat, type ShipFormat } from './protocol.js';
 
 /** Timers overflow beyond this. */
@@ -23,6 +23,15 @@ export interface TargetOptions {
   resource?: JsonObject;
 }
 
+/** What only a sender in a browser has. */
+export interface CookieOptions {
+  /**
+   * Whether cookies go with each request, as for `fetch`. Another origin gets them only with 'include', and must answer
+   * with `Access-Control-Allow-Credentials`. Default: 'same-origin'.
+   */
+  credentials?: Credentials;
+}
+
 export interface TargetSettings extends Target {
   readonly format: ShipFormat;
   readonly service: string | undefined;
@@ -30,6 +39,8 @@ export interface TargetSettings extends Target {
 }
 
 export const TARGET_KEYS = ['url', 'format', 'headers', 'gzip', 'timeout', 'service', 'resource'];
+
+const CREDENTIALS = ['omit', 'same-origin', 'include'];
 
 export function checkDelay(value: unknown, option: string): number {
   return Math.min(checkDuration(value, option), MAX_DELAY);
@@ -51,12 +62,18 @@ export function checkUrl(url: string | URL, option: string): string {
   return parsed.href;
 }
 
-export function parseTarget(options: TargetOptions, path: string): TargetSettings {
-  const { format = 'ndjson', headers = {}, gzip = false, timeout = 15_000, service, resource } = options;
+export function parseTarget(options: TargetOptions & CookieOptions, path: string): TargetSettings {
+  const { format = 'ndjson', headers = {}, gzip = false, timeout = 15_000, service, resource, credentials } = options;
   const name = (isObject(format) && format.create ? format.name : format) as ShipFormat;
   check(FORMATS.includes(name), `${path}.format`, format, FORMATS.join(', '));
   const valid = typeof headers === 'function' || (isObject(headers) && attempt(() => new Headers(headers)));
   check(valid, `${path}.headers`, headers, 'an object of valid headers, or a function that gives one');
+  check(
+    credentials === undefined || CREDENTIALS.includes(credentials),
+    `${path}.credentials`,
+    credentials,
+    CREDENTIALS.join(', '),
+  );
   const isOtlp = name.startsWith('otlp');
   const isName = isOtlp && typeof service === 'string';
   check(service === undefined || isName, `${path}.service`, service, 'a name, and only with an OTLP format');
@@ -68,6 +85,7 @@ export function parseTarget(options: TargetOptions, path: string): TargetSetting
     service,
     resource: copy || undefined,
     headers: typeof headers === 'function' ? headers : () => headers,
+    credentials,
     gzip: checkFlag(gzip, `${path}.gzip`),
     timeout: checkDelay(timeout, `${path}.timeout`),
   };

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { createCollector } from 'hindlog/node';
 import { expect, test } from 'vitest';
+import { clockIn } from '../../src/http/sender-clock.ts';
 import { parseLines, serve } from '../http/receiver.ts';
 import { readLogs, tempDir } from '../node/support.ts';
 import { range, tick } from '../support/capture.ts';
@@ -80,6 +81,53 @@ inBrowsers(
       await tab.evaluate(() => shipper.flush());
       await tab.evaluate((script) => void (window.worker = kit.spawn(script)), script);
       await expect.poll(got.numbers).toEqual([7]);
+    });
+
+    test.each([
+      ['include', 'login=1'],
+      [undefined, undefined],
+    ])('with credentials %s, another origin gets the cookie %s, on leaving too', async (credentials, cookie) => {
+      const cookies = [];
+      const records = [];
+      const sinks = [{ write: (record) => records.push(record.fields.n) }];
+      const collector = createCollector({ sinks, origins: [web.server.origin] });
+      const url = await serve((request, response) => {
+        if (request.method === 'POST') cookies.push(request.headers.cookie);
+        collector(request, response);
+      });
+      // The same site, so that the cookie is no third party's. The usual page's policy would not let it connect there.
+      web.server.route('/open.html', (_, response) =>
+        response.writeHead(200, { 'content-type': 'text/html' }).end('<script src="/kit.js"></script>'),
+      );
+      const tab = await web.open('/open.html');
+      await tab.evaluate(
+        (options) => {
+          document.cookie = 'login=1; max-age=60';
+          window.log = kit.getLogger('app');
+          window.shipper = kit.ship(kit.start({ console: false, crashes: false }).ring, options);
+        },
+        { url, credentials, interval: 60_000 },
+      );
+      await tab.evaluate(logNumbers, 0, 1);
+      expect(await tab.evaluate(() => shipper.flush())).toBe(true);
+      await tab.evaluate(logNumbers, 1, 2);
+      await tab.goto('about:blank');
+      await expect.poll(() => records).toEqual([0, 1]);
+      expect(new Set(cookies)).toEqual(new Set([cookie]));
+    });
+
+    test('a backend on another origin that allows no header but content-type is told the time', async () => {
+      const accepted = [];
+      const url = await serve((request, response) => {
+        if (request.method === 'POST') accepted.push(request.headers.accept);
+        response
+          .writeHead(200, { 'access-control-allow-origin': '*', 'access-control-allow-headers': 'content-type' })
+          .end();
+      });
+      const tab = await web.open(app(web, { url: url.replace('127.0.0.1', 'localhost') }));
+      await tab.evaluate(logNumbers, 0, 1);
+      expect(await tab.evaluate(() => shipper.flush())).toBe(true);
+      expect(Math.abs(clockIn(accepted[0]) - Date.now())).toBeLessThan(60_000);
     });
 
     // The rest need DevTools, or take too long to run three times.

@@ -261,6 +261,7 @@ test.each([
   [{ interval: -1 }],
   [{ keepalive: 1 }],
   [{ cursor: 1 }],
+  [{ credentials: true }],
   [{ service: 'shop' }],
   [{ resource: {} }],
   [{ resource: 'prod', format: 'otlp' }],

@@ -55,6 +55,8 @@ export function createGate({ origins, token, maxRate, levels }: CollectorSetting
         throw new Refusal(403, "This origin may not send logs. Add it to the collector's origins.");
       return {
         'access-control-allow-origin': origin,
+        // Not for the default, which is any page on loopback.
+        ...(origins && { 'access-control-allow-credentials': 'true' }),
         'access-control-expose-headers': levels ? 'retry-after, date' : 'retry-after',
       };
     },

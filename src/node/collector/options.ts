@@ -42,7 +42,7 @@ export interface CollectorOptions extends Partial<Limits> {
   relay?: RelayOptions;
   /** Write records to these, in place of or beside `file` or `relay`. An answer waits until they have flushed. */
   sinks?: readonly Sink[];
-  /** The origins whose pages may send. Default: those on loopback. */
+  /** The origins whose pages may send, with cookies too. Default: those on loopback, without cookies. */
   origins?: readonly string[];
   /** Demand `Authorization: Bearer <token>`. */
   token?: string;
