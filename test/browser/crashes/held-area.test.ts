@@ -2,10 +2,9 @@ import 'fake-indexeddb/auto';
 import fc from 'fast-check';
 import { getLogger } from 'hindlog';
 import { expect, test } from 'vitest';
-import { createHeldArea } from '../../src/browser/crashes/held-area.ts';
-import { createThrottle } from '../../src/browser/crashes/throttle.ts';
-import { getShared } from '../../src/core/internal.ts';
-import { capture, range, record, SEEDED } from '../support/capture.ts';
+import { createHeldArea } from '../../../src/browser/crashes/held-area.ts';
+import { getShared } from '../../../src/core/internal.ts';
+import { capture, SEEDED } from '../../support/capture.ts';
 
 test('whatever comes and goes, each held record that counts is stored, within a bound', () => {
   const step = fc.record({
@@ -43,23 +42,4 @@ test('whatever comes and goes, each held record that counts is stored, within a 
     }),
     { ...SEEDED, numRuns: 10 },
   );
-});
-
-test('the throttle holds back only a busy page, and only actions that were quick the last time', () => {
-  const throttle = createThrottle(1000);
-  let time = 1e12;
-  const hold = (count, gap) => range(0, count).map(() => throttle(record(0, { time: (time += gap) }), false));
-  const run = (message, duration) =>
-    [{ status: 'started' }, { status: 'succeeded', duration }].map((more) =>
-      throttle(record(0, { time, message, action: 'a', ...more }), false),
-    );
-  expect([...hold(30, 100), ...run('pay', 1), ...run('pay', 1)]).not.toContain(1000);
-  expect(hold(300, 10).at(-1)).toBe(1000);
-  expect([run('pay', 1), run('new', 1), run('pay', 200), run('pay', 1)]).toEqual([
-    [1000, 1000],
-    [false, false],
-    [1000, false],
-    [false, false],
-  ]);
-  expect([throttle(record(0, { time }), true), ...hold(1, 60_000)]).toEqual([false, false]);
 });

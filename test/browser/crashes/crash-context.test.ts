@@ -7,11 +7,11 @@ import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { createCollector } from 'hindlog/node';
 import { expect, onTestFinished, test } from 'vitest';
-import { tempDir } from '../node/support.ts';
-import { collector as keeper } from '../support/capture.ts';
-import { engines, launchChromium } from './support/engines.ts';
-import { die } from './support/kill.ts';
-import { startServer } from './support/server.ts';
+import { tempDir } from '../../node/support.ts';
+import { collector as keeper } from '../../support/capture.ts';
+import { engines, launchChromium } from '../support/engines.ts';
+import { die } from '../support/kill.ts';
+import { startServer } from '../support/server.ts';
 
 /** Reports go only to https. */
 function makeCertificate() {

@@ -2,10 +2,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { range, tick } from '../support/capture.ts';
-import { launchChromium, PLAIN_HOST } from './support/engines.ts';
-import { die, killFrozen } from './support/kill.ts';
-import { inBrowsers } from './support/suite.ts';
+import { range, tick } from '../../support/capture.ts';
+import { launchChromium, PLAIN_HOST } from '../support/engines.ts';
+import { die, killFrozen } from '../support/kill.ts';
+import { inBrowsers } from '../support/suite.ts';
 
 /** A page that has started, holds a record, has an action open and has stored all that. */
 const app = (web, options = {}) =>

@@ -5,9 +5,9 @@ import { start } from 'hindlog/browser';
 import { ringBuffer } from 'hindlog/idb';
 import { entries, createStore, get, set } from 'idb-keyval';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { all } from '../support/capture.ts';
+import { all } from '../../support/capture.ts';
 
-vi.mock('../../src/browser/crashes/recover.ts', () => ({ reportCrashes: () => Promise.reject(new Error('no')) }));
+vi.mock('../../../src/browser/crashes/recover.ts', () => ({ reportCrashes: () => Promise.reject(new Error('no')) }));
 
 function begin(name, options) {
   const { ring, stop } = start({ console: false, ring: { name }, ...options });
