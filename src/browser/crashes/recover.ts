@@ -1,8 +1,8 @@
 // Reports the pages that died with an entry in this ring.
 
-import { keys, promisifyRequest } from 'idb-keyval';
+import { keys, promisifyRequest, set } from 'idb-keyval';
 import type { LogRecord } from '../../core/index.js';
-import { diagnostic, hasOwn, isObject, parseRecord, publish } from '../../core/internal.js';
+import { diagnostic, getShared, hasOwn, isObject, parseRecord, publish } from '../../core/internal.js';
 import { type Database, isNamed, outcomeOf } from '../../idb/database.js';
 import { keysOf, removeKeys, withStorage } from '../../idb/local-storage.js';
 import type { RingParts } from '../../idb/ring-buffer.js';
@@ -13,6 +13,8 @@ import { deleteEntry, type Part, partsOf, type SessionEntry } from './session-en
 
 /** Claims have keys from here on, among those of the parts, so that they are deleted with them. */
 const FIRST_CLAIM = 2 ** 50;
+/** An app may never give the ring a report, and its entries must not pile up. This is 30 days. */
+const MAX_WAIT = 30 * 86_400_000;
 
 function isEntry(value: unknown): value is SessionEntry {
   if (!isObject(value) || typeof value.session !== 'string') return false;
@@ -66,7 +68,7 @@ function reportCrash(entry: SessionEntry, parts: unknown[]): void {
 
 /** `own` is this page's id. `isActive` turns false when the recorder stops. */
 export async function reportCrashes(
-  { name, database, writer }: RingParts,
+  { name, ring, database, writer }: RingParts,
   own: string,
   isActive: () => boolean,
 ): Promise<void> {
@@ -91,6 +93,13 @@ export async function reportCrashes(
     const entry = isEntry(found) && found;
     const isCleared = group.clears !== clears || (entry && (entry.epoch ?? Infinity) < group.epoch);
     const isCrash = entry && !left && !hasLeft(id) && !isCleared && (!entry.hidden || entry.actions.length > 0);
+    const { sinks } = getShared().pipeline.routeOf('hindlog.crash');
+    if (isCrash && !sinks.some(({ sink }) => sink === ring) && Date.now() - entry.time < MAX_WAIT) {
+      // Only the ring is known to keep a report, so the entry waits for a visit that has it. Other sinks hear once.
+      if (entry.announced || !sinks.length) return;
+      reportCrash(entry, parts);
+      return set(id, { ...entry, announced: true }, sessions);
+    }
     // The entry goes in the transaction that stores its report.
     const isInRing =
       isCrash &&

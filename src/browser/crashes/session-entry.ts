@@ -35,6 +35,8 @@ export interface SessionEntry {
   readonly hidden?: boolean;
   /** The last clear that the page knew of. */
   readonly epoch?: number;
+  /** A visit whose records did not reach the ring has told its other sinks of this crash. */
+  readonly announced?: true;
 }
 
 export function partsOf(id: string): IDBKeyRange {
