@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import type { LogRecord } from '../core/index.js';
-import { escapeControls, isObject } from '../core/internal.js';
+import { escapeControls } from '../core/internal.js';
 import { createEliotConverter } from '../tree/eliot/import.js';
 import type { Style } from '../tree/print/drawing.js';
 import { createProblemFinder } from '../problems/finder.js';
@@ -9,7 +9,8 @@ import { counted, occurrenceText, problemText, summaryText } from '../tree/print
 import { isEliot, type LogEntry } from '../read/entry.js';
 import { hasPlaces } from '../stacks/frames.js';
 import type { StackMapper } from '../stacks/source-maps.js';
-import { isCrash, isFailure, sessionOf } from '../read/records.js';
+import { gatherStory } from '../problems/story.js';
+import { isFailure } from '../read/records.js';
 import { hasFailed } from '../tree/tasks/task.js';
 import { type Command, UsageError } from './command.js';
 import { warn } from './files.js';
@@ -73,23 +74,12 @@ function problemNamed(id: string, problems: readonly Problem[]): Problem {
   throw new UsageError(`--story cannot be ${JSON.stringify(id)}: ${why}.`);
 }
 
-/** Reads the logs again, for the failure's records, all of its task, and what they released. */
-async function printStory(
-  logs: Logs,
-  { record, session }: Occurrence,
-  style: Style,
-  mapStacks?: StackMapper,
-): Promise<void> {
-  const { writeLog } = await import('../tree/print/format.js');
-  const { actions } = record.fields;
-  const open = isCrash(record) && Array.isArray(actions) ? actions.filter(isObject) : [];
-  const tasks = new Set([record.task, ...open.map(({ task }) => task)].filter(Boolean));
-  const filter = (entry: LogEntry): boolean => {
-    const { source, seq, task } = entry as LogRecord;
-    const isOtherReport = isCrash(record) && isCrash(entry as LogRecord) && sessionOf(entry as LogRecord) === session;
-    return (source === record.source && seq === record.seq) || tasks.has(task) || isOtherReport;
-  };
-  await printAll(writeLog(recordsOf(logs.read(true)), { filter, mapStacks }, style));
+/** Reads the logs again. */
+async function printStory(logs: Logs, { record }: Occurrence, style: Style, mapStacks?: StackMapper): Promise<void> {
+  const { storyText } = await import('../tree/print/story-text.js');
+  const gatherer = gatherStory(record);
+  for await (const batch of recordsOf(logs.read(true))) for (const each of batch) gatherer.add(each);
+  await print(await storyText(gatherer.story(), style, mapStacks));
 }
 
 export const run: Command = async (args) => {

@@ -1,140 +1,189 @@
-// Finds what belongs to a failure.
+// A story is what a session logged before a failure, with the failure's task in full. Every reader tells it by this rule.
 
-import type { Json, LogRecord } from '../core/index.js';
+import type { LogRecord } from '../core/index.js';
 import { isObject } from '../core/internal.js';
 import { addTo } from '../read/add-to.js';
+import { createFirstSight } from '../read/duplicates.js';
 import { isCrash, isFailure, sessionOf } from '../read/records.js';
+import { inCallOrder, isUpTo } from './call-order.js';
 import { linkFailures } from './failures.js';
+
+export interface Step {
+  /** For a folded task, its outermost action's last record, with the inputs added. */
+  readonly record: LogRecord;
+  /** For another task or an earlier failure, all the records that this step stands for. */
+  readonly folded?: readonly LogRecord[];
+}
 
 export interface Story {
   /** The records that the failure left on its way up, innermost first. For a crash, its reports. */
   readonly failures: readonly LogRecord[];
-  /** What the failure let out, in call order, after the notice of any that were lost. */
-  readonly released: readonly LogRecord[];
-  /** The ids of its task or, for a crash, of those that were open. */
+  /** The ids of its tasks or, for a crash, of those that were open. */
   readonly tasks: readonly string[];
+  /** In call order, with the failure's own records and those of its tasks. */
+  readonly steps: readonly Step[];
+  /** How many earlier records the bound has cut. */
+  readonly omitted: number;
 }
 
-/** How far past a failure a worker's late records are looked for. */
-const LOOK_AHEAD = 5000;
+/** The most steps beside the failure and its tasks. */
+export const MAX_STEPS = 500;
+/** How many records on each side of a failure are kept while its story is gathered. */
+const MAX_GATHERED = 20_000;
+/** For how many milliseconds a failure can go on leaving records outside its task. */
+const AFTERMATH = 60_000;
 
-/** The first record of a release from a buffer that had rolled over. */
-export const isReleaseMarker = ({ logger, fields }: LogRecord): boolean =>
-  logger === 'hindlog.tracking' && 'dropped' in fields;
+/** Records of one story have this in common. Where there are no pages, as on a server, the process stands for the session. */
+export const scopeOf = (record: LogRecord): string => sessionOf(record) ?? record.source;
 
-/** Within one millisecond, threads stay in the order of writing. A marker is made last, but tells of the beginning. */
-const inCallOrder = (written: LogRecord[]): LogRecord[] =>
-  written.sort(
-    (a, b) =>
-      +isReleaseMarker(b) - +isReleaseMarker(a) || a.time - b.time || (a.source === b.source ? a.seq - b.seq : 0),
-  );
-
-const textsOf = (values: unknown[]): string[] => [...new Set(values.filter((value) => typeof value === 'string'))];
-
-function crashStory(crash: LogRecord, log: readonly LogRecord[]): Story {
-  const { session } = crash.fields;
-  const isReport = (record: LogRecord): boolean =>
-    record === crash || (isCrash(record) && session !== undefined && record.fields.session === session);
-  const failures = log.filter(isReport);
-  // Only a later visit's report has the held records, which it writes just before itself.
-  const report = failures.find(({ fields }) => typeof fields.released === 'number');
-  const released: LogRecord[] = [];
-  for (let at = report ? log.lastIndexOf(report) - 1 : -1; at >= 0; at--) {
-    if (released.length >= (report!.fields.released as number)) break;
-    if (log[at]!.released && log[at]!.session === session) released.push(log[at]!);
-  }
-  const actions = failures.flatMap(({ fields }) => (Array.isArray(fields.actions) ? (fields.actions as Json[]) : []));
-  return {
-    failures,
-    released: inCallOrder(released.reverse()),
-    tasks: textsOf(actions.map((action) => isObject(action) && action.task)),
-  };
+export function tasksOf(failure: LogRecord): string[] {
+  const { actions } = failure.fields;
+  const open = isCrash(failure) && Array.isArray(actions) ? actions.filter(isObject) : [];
+  return (isCrash(failure) ? open : [failure]).map(({ task }) => task).filter((task) => typeof task === 'string');
 }
 
-/** A release is written just before its failure. */
-function* releasedBefore(index: number, log: readonly LogRecord[]): Generator<LogRecord> {
-  for (let at = index - 1; at >= 0; at--) {
-    const record = log[at]!;
-    if (!record.released && record.logger !== 'hindlog.tracking') return;
-    yield record;
-  }
+/** Whether `record` can have any bearing on the story of `failure`. */
+export function bearsOn(record: LogRecord, failure: LogRecord): boolean {
+  if (scopeOf(record) !== scopeOf(failure)) return false;
+  if (isCrash(failure) || isUpTo(record, failure)) return true;
+  const mayBelong = isFailure(record) || !!record.released || record.task !== undefined;
+  return mayBelong && record.time <= failure.time + AFTERMATH;
 }
 
-/** A worker's records can arrive after the failure that they came before. */
-function* releasedAfter(index: number, log: readonly LogRecord[]): Generator<LogRecord> {
-  const failure = log[index]!;
-  for (let at = index + 1; at < Math.min(log.length, index + LOOK_AHEAD); at++) {
-    const record = log[at]!;
-    if (isFailure(record) && !record.released) return;
-    if (record.released && record.source !== failure.source && record.time <= failure.time) yield record;
-  }
+const isEnd = ({ status }: LogRecord): boolean => !!status && status !== 'started';
+const endsTask = (record: LogRecord): boolean => isEnd(record) && record.parent === undefined;
+
+function isOpen(task: readonly LogRecord[]): boolean {
+  const ended = new Set(task.filter(isEnd).map(({ action }) => action));
+  return !task.some(endsTask) || task.some(({ status, action }) => status === 'started' && !ended.has(action));
 }
 
-/** Gives the story of any failure in `log`, which holds one session in the order of writing. */
-function createStoryFinder(log: readonly LogRecord[]): (failure: LogRecord, skip?: ReadonlySet<string>) => Story {
-  const positions = new Map(log.map((record, index) => [record, index]));
-  const ofTask = new Map<string, LogRecord[]>();
-  for (const record of log) if (record.task !== undefined) addTo(ofTask, record.task, record);
-  const failureOf = new Map<LogRecord, readonly LogRecord[]>();
-  for (const { records } of linkFailures(log.filter((record) => isFailure(record) && !isCrash(record))))
-    for (const record of records) failureOf.set(record, records);
+/** The one record that stands for a task. */
+function summaryOf(task: readonly LogRecord[]): LogRecord {
+  const start = task.find(({ status }) => status === 'started');
+  const end = task.find(endsTask);
+  if (!end) return start ?? task[0]!;
+  return start && start.action === end.action ? { ...end, fields: { ...start.fields, ...end.fields } } : end;
+}
 
-  /** The record that a marker's release led up to. */
-  function causeOf(marker: LogRecord): LogRecord {
-    let at = positions.get(marker) ?? log.length;
-    while (log[at] && (log[at]!.released || isReleaseMarker(log[at]!))) at++;
-    return log[at] ?? marker;
-  }
+/**
+ * Makes one step of each task and of each failure among `others`, under the record that gives the step its place.
+ * `isBlind` says that the failure does not know its task, so what was released from the open ones may explain it.
+ */
+function fold(others: readonly LogRecord[], isBlind: boolean): Map<LogRecord, Step> {
+  const steps = new Map<LogRecord, Step>();
+  const tasks = new Map<string, LogRecord[]>();
+  for (const record of others) if (record.task !== undefined) addTo(tasks, record.task, record);
+  const taken = new Set<LogRecord>();
 
-  return (asked, skip) => {
-    const record = isReleaseMarker(asked) ? causeOf(asked) : asked;
-    if (isCrash(record)) return crashStory(record, log);
-    const failures = failureOf.get(record) ?? [record];
-    const tasks = textsOf(failures.map(({ task }) => task));
-    const inTasks = tasks.flatMap((task) => (skip?.has(task) ? [] : (ofTask.get(task) ?? [])));
-    const released = new Set(inTasks.filter((each) => each.released));
-    for (const each of new Set([...failures, ...inTasks.filter(isFailure)])) {
-      const index = positions.get(each);
-      if (index === undefined) continue;
-      // An uncaught error releases every task's records. Any other failure leaves its siblings' alone.
-      const mayBeOurs = ({ task }: LogRecord): boolean =>
-        task === undefined || task === each.task || each.logger === 'hindlog.uncaught';
-      for (const held of releasedBefore(index, log)) if (each.task === undefined || mayBeOurs(held)) released.add(held);
-      for (const held of releasedAfter(index, log)) if (mayBeOurs(held)) released.add(held);
+  for (const { records } of linkFailures(others.filter(isFailure))) {
+    const end = records.find((record) => record.task !== undefined && endsTask(record));
+    // Without sessions, another task is another user's request.
+    if (records.some(({ task, session }) => task !== undefined && session === undefined)) {
+      for (const record of records) taken.add(record);
+    } else if (end) {
+      // The step of a task that failed stands for the uncaught error too.
+      for (const record of records.filter(({ task }) => task === undefined)) {
+        addTo(tasks, end.task!, record);
+        taken.add(record);
+      }
+    } else {
+      const record = records.find(({ error }) => error) ?? records[0]!;
+      steps.set(record, { record, folded: records });
+      for (const each of records) taken.add(each);
     }
-    for (const each of failures) released.delete(each);
-    return {
-      failures,
-      released: inCallOrder([...released].sort((a, b) => positions.get(a)! - positions.get(b)!)),
-      tasks,
-    };
+  }
+
+  for (const records of tasks.values()) {
+    const isSuspect = isBlind && isOpen(records);
+    const folded: LogRecord[] = [];
+    for (const record of records) {
+      if (isSuspect && record.released && !record.status) steps.set(record, { record });
+      else if (record.task === undefined || !taken.has(record)) folded.push(record);
+    }
+    if (!folded.length || folded[0]!.session === undefined) continue;
+    const record = summaryOf(folded);
+    steps.set(folded.find(endsTask) ?? record, { record, folded });
+  }
+
+  for (const record of others) if (record.task === undefined && !taken.has(record)) steps.set(record, { record });
+  return steps;
+}
+
+/** `log` is in call order. */
+function failuresWith(asked: LogRecord, log: readonly LogRecord[]): readonly LogRecord[] {
+  if (isCrash(asked)) return log.filter(isCrash);
+  const isLinkable = (record: LogRecord): boolean =>
+    isFailure(record) && !isCrash(record) && scopeOf(record) === scopeOf(asked);
+  return linkFailures(log.filter(isLinkable)).find(({ records }) => records.includes(asked))?.records ?? [asked];
+}
+
+function tell(asked: LogRecord, log: readonly LogRecord[], forgotten: number): Story {
+  const failures = failuresWith(asked, log);
+  const tasks = new Set(failures.flatMap(tasksOf));
+  const ofFailure = new Set(failures);
+  const isOwn = (record: LogRecord): boolean => ofFailure.has(record) || tasks.has(record.task!);
+  const [first, last] = [failures[0]!, failures[failures.length - 1]!];
+  // What was held between the first record of a failure and its last was released by it too.
+  const isBefore = (record: LogRecord): boolean =>
+    isCrash(asked) || (!isCrash(record) && (isUpTo(record, first) || (!!record.released && isUpTo(record, last))));
+  const isBlind = isCrash(asked) || (!tasks.size && failures.some(({ logger }) => logger === 'hindlog.uncaught'));
+  const others = log.filter((record) => !isOwn(record) && isBefore(record));
+  const stepAt = fold(others, isBlind);
+
+  let [toCut, omitted] = [stepAt.size - MAX_STEPS, forgotten];
+  const steps: Step[] = [];
+  for (const record of log) {
+    const step = stepAt.get(record);
+    if (step && toCut-- > 0) omitted += step.folded?.length ?? 1;
+    else if (step) steps.push(step);
+    else if (isOwn(record)) steps.push({ record });
+  }
+  return { failures, tasks: [...tasks], steps, omitted };
+}
+
+export interface StoryGatherer {
+  /** Takes any record, in any order, and keeps only what the story may need. */
+  add(record: LogRecord): void;
+  story(): Story;
+}
+
+/** Finds one failure's story in a log of any size. Every record of the failure gives the same story. */
+export function gatherStory(failure: LogRecord): StoryGatherer {
+  const tasks = new Set(tasksOf(failure));
+  const isFirst = createFirstSight(10 * MAX_GATHERED);
+  isFirst(failure);
+  const own = [failure];
+  const after: LogRecord[] = [];
+  let before: LogRecord[] = [];
+  let forgotten = 0;
+
+  function forgetOldest(): void {
+    before = inCallOrder(before);
+    const oldest = before.splice(0, before.length - MAX_GATHERED);
+    forgotten += oldest.filter(({ task, session }) => task === undefined || session !== undefined).length;
+  }
+
+  return {
+    add(record) {
+      // A task can go on in another program, such as the server.
+      const isInTask = tasks.has(record.task!);
+      if (!(isInTask || bearsOn(record, failure)) || !isFirst(record)) return;
+      if (isInTask) own.push(record);
+      else if (isCrash(failure) || isUpTo(record, failure)) before.push(record);
+      else if (after.length < MAX_GATHERED) after.push(record);
+      if (before.length >= 2 * MAX_GATHERED) forgetOldest();
+    },
+    story: () => tell(failure, inCallOrder([...before, ...own, ...after]), forgotten),
   };
 }
 
-/** `log` is in the order of writing, and holds `failure`. All its records, and its release's marker, have the same story. */
-export function storyOf(failure: LogRecord, log: readonly LogRecord[]): Story {
-  const session = sessionOf(failure);
-  return createStoryFinder(log.filter((record) => sessionOf(record) === session))(failure);
+export function storyOf(failure: LogRecord, log: Iterable<LogRecord>): Story {
+  const gatherer = gatherStory(failure);
+  for (const record of log) gatherer.add(record);
+  return gatherer.story();
 }
 
-/** The stories of many failures at once: a test for their records, and their tasks. */
-export function storiesOf(
-  failures: readonly LogRecord[],
-  log: readonly LogRecord[],
-): { has: (record: LogRecord) => boolean; tasks: ReadonlySet<string> } {
-  const logs = new Map(failures.map((failure) => [sessionOf(failure), [] as LogRecord[]]));
-  for (const record of log) logs.get(sessionOf(record))?.push(record);
-  const finders = new Map(Array.from(logs, ([session, records]) => [session, createStoryFinder(records)]));
-  const [records, tasks, interrupted] = [new Set<LogRecord>(), new Set<string>(), new Set<string>()];
-  for (const failure of failures) {
-    if (records.has(failure)) continue;
-    // The rest of a task's story is the same for each of its failures.
-    const story = finders.get(sessionOf(failure))!(failure, tasks);
-    for (const record of [...story.failures, ...story.released]) records.add(record);
-    for (const task of story.tasks) for (const set of isCrash(failure) ? [tasks, interrupted] : [tasks]) set.add(task);
-  }
-  const has = (record: LogRecord): boolean =>
-    records.has(record) ||
-    (record.released ? tasks : record.status ? interrupted : undefined)?.has(record.task!) === true;
-  return { has, tasks };
-}
+/** Whether a step is the failure itself or part of its tasks, which readers draw as trees. */
+export const isOwnStep = ({ record }: Step, { failures, tasks }: Story): boolean =>
+  tasks.includes(record.task!) || failures.includes(record);

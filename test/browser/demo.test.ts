@@ -20,7 +20,7 @@ afterAll(() => void server.kill());
 const STORIES = {
   '#damaged': /could not be decoded.*broken-lake\.png begins with/s,
   '#prefetch': /TypeError.*prefetching photo 1 of 1/s,
-  '#remove': /TypeError.*click on [^\n]*button#remove page.*0 photos are selected.*PageURLhttp:.*BrowserMozilla/s,
+  '#remove': /TypeError.*click on [^\n]*button#remove.*0 photos are selected.*PageURLhttp:.*BrowserMozilla/s,
   '#order': /not placed.*api\/queue 200 ×40.*api\/orders 503/s,
   '#share': /^(?=.*sharing lake\.png)(?=.*1011)(?=.*The album is locked)/s,
   '#faces': /faces ended during findFaces.*scanning 640 columns in steps of 0/s,
@@ -79,7 +79,7 @@ inBrowsers(
       for (const [button, story] of Object.entries(STORIES)) {
         await tab.click(button);
         await sees('.details').toEqual([expect.stringMatching(story)]);
-        expect((await texts('.led')).join()).not.toMatch(/\.js|inspector/);
+        expect((await texts('.led .text')).join()).not.toMatch(/\.js|inspector/);
         await click('.title button');
       }
     });

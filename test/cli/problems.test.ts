@@ -48,8 +48,8 @@ ${first.id}  RangeError: too wide
   expect(json.stdout + text.stdout).not.toMatch(/[\x1b\x9b]|^FORGED/m);
 
   const story = await run(`--story ${first.id.slice(0, 5)} --occurrence 2`);
-  expect(story.stdout).toMatch(/session first[^]*sending[^]*header read[^]*resize.ts:3:5[^]*Uncaught/);
-  expect(story.stdout).not.toMatch(/second|ready|quick/);
+  expect(story.stdout).toMatch(/session first[^]*ready[^]*sending[^]*header read[^]*resize.ts:3:5[^]*Uncaught/);
+  expect(story.stdout).not.toMatch(/second|quick/);
 });
 
 test("takes tree's filters, a pipe and Eliot's logs", async () => {
@@ -73,4 +73,24 @@ test.each([
   ['logs --format ndjson', 'Use text, json.'],
 ])('refuses %s', async (flags, message) => {
   expect(await problems(logs(), flags)).toEqual({ code: 2, stdout: '', stderr: expect.stringContaining(message) });
+});
+
+test('a story has what was shown, folds other tasks and failures, and counts what it cuts', async () => {
+  const at = (seq, more) => failure({ session: 'a', seq, time: T0 + seq, level: 'info', message: `m${seq}`, ...more });
+  const error = { name: 'Error', message: 'no cart', stack: 'Error: no cart\n    at load (app.js:1:1)' };
+  const task = { task: 'abc', action: 'x', message: 'load' };
+  const log = [
+    ...Array.from({ length: 510 }, (_, seq) => at(seq)),
+    at(600, { ...task, status: 'started', fields: { id: 4 } }),
+    at(601, { ...task, message: 'inside' }),
+    at(602, { ...task, status: 'failed', level: 'error', duration: 2, error }),
+    at(603, { level: 'error', message: 'no total' }),
+  ];
+  const cwd = folderWith({ 'a.jsonl': ndjson(log) });
+  const { id } = JSON.parse((await problems(cwd, 'a.jsonl --format json')).stdout).find(
+    ({ title }) => title === 'no total',
+  );
+  const { stdout } = await problems(cwd, `a.jsonl --story ${id}`);
+  expect(stdout).toMatch(/\n… 11 earlier records left out: a story has at most 500 steps.\n.* m11\n/);
+  expect(stdout).toMatch(/m509\n.*load failed in 2.0 ms id=4 Error: no cart \(3 records of task abc\)\n.*no total\n$/);
 });

@@ -38,11 +38,11 @@ export function testProblems(web) {
     await click('#problems-1');
     await sees('.stepper p, .led .text').toEqual([
       'Occurrence 10 of 10 · user u9 · 1.1 · Firefox',
-      'before cannot share 39',
+      ...['before no stock 39', 'no stock', 'before cannot share 39'],
     ]);
     expect(await texts('.tally, .page dd')).toEqual(['1.1 ×10', 'Firefox ×10', 'https://shop.test/39', AGENTS[1]]);
     await press('Older');
-    await sees('.led .text').toEqual(['before cannot share 37']);
+    await sees('.led .text').toEqual(['before no stock 37', 'no stock', 'before cannot share 37']);
     await press('Records');
     await sees('[aria-selected=true] .thread').toEqual(['page-37']);
 

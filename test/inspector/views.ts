@@ -165,6 +165,16 @@ export function testViews(web) {
     await sees(NAMES).toEqual(['decode', 'job', 'quick', 'quick', 'resize']);
   });
 
+  test('a story folds another task, which a click opens', async () => {
+    const last = record(50, { level: 'error', message: 'later', source: 'page-1', session: 's1', time: T0 + 90 });
+    const { sees, click } = await openWith(web, [...failedJob(), last]);
+    await click('#list-9');
+    await sees('.led :is(.text, .name)').toEqual(['ready', 'job']);
+    await sees('.led li summary').toEqual([expect.stringMatching(/job failed.*too wide.*lake.png.* 8 records$/)]);
+    await click('.led li summary');
+    await sees('.led .text').toEqual(['ready', 'sending', 'header read']);
+  });
+
   test('one click on an error or a crash tells its story', async () => {
     const job = failedJob();
     job[8].error = { name: 'Error', message: 'no photo', cause: job[7].error };
@@ -176,7 +186,7 @@ export function testViews(web) {
     const { sees, texts, click, press } = await openWith(web, [...job, open, held, crash]);
     await click('#list-7');
     await sees('[aria-label=Story] .chain .thrown').toEqual(['Error: no photo', 'Caused by RangeError: too wide']);
-    expect(await texts('.led :is(.mark, .text)')).toEqual(['released', 'sending', 'released', 'header read']);
+    expect(await texts('.led :is(.mark, .text)')).toEqual(['ready', 'released', 'sending', 'released', 'header read']);
     expect(await texts('.outline .name')).toEqual(['job', 'decode', 'resize']);
 
     await click('.fatal');

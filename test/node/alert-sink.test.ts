@@ -115,3 +115,18 @@ test('the subject, the user and the story are those of one failure', async () =>
   expect(alerts).toMatchObject([{ subject: 'New problem: Order 111 lost', problem: { count: 2 } }]);
   expect(alerts[0].text).toMatch(/^New problem: Order 111 lost[^]*User: ann/);
 });
+
+test("the story is the session's last steps, and says how many records came before them", async () => {
+  const { sink, alerts } = start();
+  const at = (seq, more) => record(seq, { session: 'a', ...more });
+  const error = { name: 'Error', message: 'no cart', stack: 'Error: no cart\n    at load (app.js:1:1)' };
+  for (const seq of range(0, 600)) sink.write(at(seq));
+  sink.write(at(600, { session: 'b', message: 'other tab' }));
+  sink.write(at(601, { level: 'error', message: 'first', error }));
+  sink.write(at(602, { level: 'error', message: 'second' }));
+  await sink.flush();
+  const { text } = alerts.find(({ subject }) => subject.endsWith('second'));
+  expect(text).toMatch(
+    /\n552 earlier records are in the log.\n.*m552.*\n[^]*m599.*\n.*first.* Error: no cart\n.*second.*\n$/,
+  );
+});

@@ -44,5 +44,9 @@ test.runIf(isHere)("the shop's 554 error records are the 13 problems that its ge
 
 test.runIf(isHere)("none of the shop's failures has an empty story", async () => {
   const records = await shop();
-  expect(records.filter((record) => isFailure(record) && !storyOf(record, records).released.length)).toEqual([]);
+  expect(
+    records.filter(
+      (record) => isFailure(record) && !storyOf(record, records).steps.some((step) => step.record.released),
+    ),
+  ).toEqual([]);
 });

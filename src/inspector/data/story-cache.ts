@@ -1,42 +1,32 @@
-// Finding a story means indexing its session, which is too slow to do each time that a large live log grows.
+// Finding a story means going through the log, which is too slow to do each time that a large live one grows.
 
 import type { LogRecord } from '../../core/index.js';
-import { isCrash, sessionOf } from '../../read/records.js';
-import { isReleaseMarker, type Story, storyOf } from '../../problems/story.js';
-import { hasStory, type Log } from './log.js';
+import { bearsOn, type Story, storyOf } from '../../problems/story.js';
+import type { Log } from './log.js';
 
-/** A record from longer after a failure, in milliseconds, is no part of it unless it is in its task. */
-const AFTERMATH = 60_000;
+const isSameStory = (a: Story, b: Story): boolean =>
+  a.omitted === b.omitted &&
+  a.steps.length === b.steps.length &&
+  a.failures.length === b.failures.length &&
+  a.steps.every(({ record, folded }, at) => {
+    const other = b.steps[at]!;
+    return (
+      record.source === other.record.source &&
+      record.seq === other.record.seq &&
+      folded?.length === other.folded?.length
+    );
+  });
 
-const mayBeInStory = (record: LogRecord): boolean => !!record.released || hasStory(record) || isReleaseMarker(record);
-
-/** Of each run of ordinary records only the last is kept, to show where a release begins. */
-function condense(records: readonly LogRecord[], session: string | undefined): LogRecord[] {
-  const kept: LogRecord[] = [];
-  let ordinary: LogRecord | undefined;
-  for (const record of records) {
-    if (sessionOf(record) !== session) continue;
-    if (mayBeInStory(record)) {
-      if (ordinary) kept.push(ordinary);
-      kept.push(record);
-      ordinary = undefined;
-    } else ordinary = record;
-  }
-  return kept;
-}
-
-/** Returns a function that gives the same object until a record comes that could change the story. */
+/** Returns a function that gives the same object until the story changes. */
 export function createStoryCache(): (failure: LogRecord, log: Log) => Story {
   let last: { failure: LogRecord; log: Log; added: number; story: Story } | undefined;
   return (failure, log) => {
-    const session = sessionOf(failure);
-    const isNear = (record: LogRecord): boolean =>
-      record.time <= failure.time + AFTERMATH || last!.story.tasks.includes(record.task!);
-    const matters = (record: LogRecord): boolean =>
-      mayBeInStory(record) && sessionOf(record) === session && (isNear(record) || isCrash(record));
-    const isSame = last?.failure === failure && last.log === log;
-    const news = isSame ? log.records.slice(Math.max(0, log.records.length - (log.added - last!.added))) : undefined;
-    const story = news && !news.some(matters) ? last!.story : storyOf(failure, condense(log.records, session));
+    let story = last?.failure === failure && last.log === log ? last.story : undefined;
+    const news = story && log.records.slice(Math.max(0, log.records.length - (log.added - last!.added)));
+    if (!story || news!.some((record) => bearsOn(record, failure) || story!.tasks.includes(record.task!))) {
+      const fresh = storyOf(failure, log.records);
+      if (!story || !isSameStory(story, fresh)) story = fresh;
+    }
     last = { failure, log, added: log.added, story };
     return story;
   };

@@ -12,7 +12,6 @@ import {
   pageSection,
   profileSection,
   recordSection,
-  releasedSection,
   taskSection,
 } from './sections.js';
 import type { Source } from '../data/source.js';
@@ -21,6 +20,7 @@ import { createStoryCache } from '../data/story-cache.js';
 import type { ProblemPlace } from '../views/problems-view.js';
 import { createProblemSummary } from './problem-summary.js';
 import { samplesOf } from './stacks.js';
+import { storySection } from './story-section.js';
 import { wholeText } from './values.js';
 
 export interface Details {
@@ -71,7 +71,7 @@ export function createDetails({ onClose, onSelect, onShowTask }: DetailsEvents):
       if (!record) return void (drawnFrom = []);
       const story = hasStory(record) ? storyOf(record, log) : undefined;
       const ofTasks = (story?.tasks ?? [record.task]).flatMap((id) => log.ofTask(id) ?? []);
-      const from = [record, mapStacks, story?.released.length, ...ofTasks];
+      const from = [record, mapStacks, story, ...ofTasks];
       if (from.length === drawnFrom.length && from.every((each, at) => each === drawnFrom[at])) return;
       const top = record === drawnFrom[0] ? content.scrollTop : 0;
       drawnFrom = from;
@@ -103,7 +103,7 @@ export function createDetails({ onClose, onSelect, onShowTask }: DetailsEvents):
         costs,
         crashSection(record),
         ...(dataFirst ? data : []),
-        story && releasedSection(story.released, record),
+        story && storySection(story, record),
         pageSection(record),
         ...inTasks,
         ...(dataFirst ? [] : data),

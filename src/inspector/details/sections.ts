@@ -17,7 +17,6 @@ import {
   actionDuration,
   recordSummary,
   short,
-  threadLabel,
 } from '../ui/cells.js';
 import { button, type Child, disclosure, h } from '../ui/dom.js';
 import { lanesOf } from '../views/lanes.js';
@@ -26,7 +25,7 @@ import { causeChain, fieldList } from './values.js';
 
 const MAX_ROWS = 200;
 
-function section(name: string, title: string, ...content: Child[]): HTMLElement {
+export function section(name: string, title: string, ...content: Child[]): HTMLElement {
   return h('section', name, h('h3', '', title), ...content);
 }
 
@@ -78,29 +77,6 @@ export function crashSection(record: LogRecord): Child {
       ),
     );
   return section('open', 'Open when it died', h('ol', 'steps', ...rows));
-}
-
-export function releasedSection(released: readonly LogRecord[], failure: LogRecord): HTMLElement {
-  // Fields of the whole app, such as its release, would stand on every line.
-  const shared = Object.entries(failure.fields).filter(
-    ([key]) => released.length > 1 && released.every(({ fields }) => key in fields),
-  );
-  const known = Object.fromEntries(shared);
-  const rowOf = (record: LogRecord): HTMLElement => {
-    const before = failure.time - record.time;
-    const when = h('span', 'when', before ? `${before > 0 ? '−' : '+'}${durationText(Math.abs(before))}` : '0 ms');
-    return h('li', '', when, h('span', '', ...recordSummary(record, known), ' ', threadLabel(record.source)));
-  };
-  const list = (records: readonly LogRecord[]): HTMLElement => h('ol', 'steps timed', ...records.map(rowOf));
-  const earlier = released.slice(0, -MAX_ROWS);
-  return section(
-    'led',
-    'What led to it',
-    earlier.length > 0 && disclosure(h('summary', '', counted(earlier.length, 'earlier record')), () => list(earlier)),
-    released.length
-      ? list(released.slice(-MAX_ROWS))
-      : h('p', 'soft', 'It released no records. With tracking on, the debug records before a failure show here.'),
-  );
 }
 
 export function taskSection(task: Task, selected: LogRecord, onReveal: () => void): HTMLElement {

@@ -39,7 +39,8 @@ h3 { margin-bottom: 6px; color: var(--soft); font-size: 10.5px; font-weight: 600
 .key { color: var(--held); }
 dl { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 2px 14px; margin-bottom: 6px; }
 dt { max-width: 120px; color: var(--soft); }
-.facts summary, .led summary { padding: 4px 0; }
+.facts summary, .led > details > summary { padding: 4px 0; }
+.led li .steps { margin-left: -60px; border-left: 2px solid var(--faint); }
 
 @container inspector (max-width: 760px) {
   .main { flex-direction: column; }

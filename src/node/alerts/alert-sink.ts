@@ -11,12 +11,13 @@ import {
 } from '../../core/internal.js';
 import { checkDelay } from '../../http/target-options.js';
 import { createProblemFinder } from '../../problems/finder.js';
+import { storyOf } from '../../problems/story.js';
 import type { StackMapper } from '../../stacks/source-maps.js';
 import { isCrash, isFailure } from '../../read/records.js';
 import { batchSink } from '../sinks/batch-sink.js';
 import { confirmable } from '../sinks/confirm.js';
 import { MAX_WAITING } from '../sinks/text-sink.js';
-import { type Alert, describeProblem, recordsOfStory } from './alert.js';
+import { type Alert, describeProblem } from './alert.js';
 
 const HOUR = 3_600_000;
 const MAX_KNOWN = 10_000;
@@ -84,7 +85,7 @@ export function alertSink(options: AlertSinkOptions): Sink {
       const { record } = occurrences.at(-1)!;
       alerts.set(
         record,
-        describeProblem(problem, recordsOfStory(record, log), (each) => mapped.get(each) ?? each),
+        describeProblem(problem, storyOf(record, log), (each) => mapped.get(each) ?? each),
       );
       outbox.write(record);
     }

@@ -5,11 +5,13 @@ import { escapeControls, formatLine } from '../../core/internal.js';
 import { describeFailure } from '../../problems/fingerprint.js';
 import type { Problem } from '../../problems/problem.js';
 import { isCrash } from '../../read/records.js';
-import { storyOf } from '../../problems/story.js';
+import type { Step, Story } from '../../problems/story.js';
 import { cutText } from '../sinks/trim.js';
 
 const MAX_SUBJECT = 150;
 const MAX_STORY = 50;
+/** How many of those steps may be taken from what led to the failure, for what its task did next. */
+const MAX_AFTER = 10;
 const MAX_LINE = 500;
 const MAX_FAILURE = 4000;
 
@@ -25,25 +27,36 @@ function shorten(text: string, max: number): string {
   return (text.length > max ? `${cutText(text, max - 1)}…` : text).replace(/\p{Surrogate}/gu, '\ufffd');
 }
 
-/** The failure's records, what it released and the rest of its task, in the order of the calls. */
-export function recordsOfStory(failure: LogRecord, log: readonly LogRecord[]): LogRecord[] {
-  const { failures, released, tasks } = storyOf(failure, log.includes(failure) ? log : [...log, failure]);
-  const inTasks = log.filter(({ task }) => task !== undefined && tasks.includes(task));
-  return [...new Set([...released, ...inTasks, ...failures])].sort(
-    (a, b) => a.time - b.time || (a.source === b.source ? a.seq - b.seq : 0),
-  );
+/** Another task or an earlier failure is one line, with no stack. */
+function stepText({ record, folded }: Step, show: (record: LogRecord) => LogRecord): string {
+  if (!folded) return formatLine(show(record));
+  const [line, thrown] = formatLine(record).split('\n    ', 2);
+  const isSaid = !record.error || record.message.includes(record.error.message);
+  return [line, !isSaid && thrown, folded.length > 1 && `(${folded.length} records)`].filter(Boolean).join(' ');
+}
+
+/** The last steps up to the failure, which stays however much of its task came after it. */
+function storyLines({ steps, omitted }: Story, failure: LogRecord, show: (record: LogRecord) => LogRecord): string[] {
+  const at = steps.findIndex(({ record }) => record === failure);
+  const from = Math.max(0, Math.min(steps.length - MAX_STORY, at + MAX_AFTER + 1 - MAX_STORY));
+  const countOf = (some: readonly Step[]): number => some.reduce((sum, { folded }) => sum + (folded?.length ?? 1), 0);
+  const [earlier, later] = [omitted + countOf(steps.slice(0, from)), countOf(steps.slice(from + MAX_STORY))];
+  return [
+    ...(earlier ? [`${earlier} earlier records are in the log.`] : []),
+    ...steps
+      .slice(from, from + MAX_STORY)
+      .map((step) => shorten(stepText(step, show), step.record === failure ? MAX_FAILURE : MAX_LINE)),
+    ...(later ? [`${later} more records are in the log.`] : []),
+  ];
 }
 
 /** `show` gives a record as it is to be printed. */
-export function describeProblem(problem: Problem, story: LogRecord[], show: (record: LogRecord) => LogRecord): Alert {
+export function describeProblem(problem: Problem, story: Story, show: (record: LogRecord) => LogRecord): Alert {
   const { record, session, user, release, browser } = problem.occurrences.at(-1)!;
   const facts = {
     ...{ Problem: problem.id, Failures: `${problem.count}`, Where: problem.location, Page: record.page?.url },
     ...{ Browser: browser, Release: release, User: user, Session: session, Task: record.task },
   };
-  // The failure itself stays, however much of its task came after it.
-  const from = Math.max(0, Math.min(story.length - MAX_STORY, story.indexOf(record)));
-  const shown = story.slice(from, from + MAX_STORY);
   // The problem's own title is that of its latest failure, which need not be this one.
   const own = isCrash(record) ? problem : describeFailure([record], show);
   const title = escapeControls(cutText(own.title, MAX_LINE));
@@ -54,8 +67,7 @@ export function describeProblem(problem: Problem, story: LogRecord[], show: (rec
       value ? `${name}: ${escapeControls(cutText(value, MAX_LINE))}` : [],
     ),
     '',
-    ...shown.map((each) => shorten(formatLine(show(each)), each === record ? MAX_FAILURE : MAX_LINE)),
-    ...(shown.length < story.length ? [`${story.length - shown.length} more records are in the log.`] : []),
+    ...storyLines(story, record, show),
   ];
   // A mail reader decodes whatever follows "=?" in a header.
   const subject = shorten(`New problem: ${title.replaceAll('=?', '= ?')}`, MAX_SUBJECT);

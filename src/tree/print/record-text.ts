@@ -124,6 +124,18 @@ export function createRecordText(style: Style, sessions: SessionFields): (item: 
     ];
   }
 
+  /** Another task or an earlier failure, in a story. */
+  function foldedLine(record: LogRecord, count: number, around: Around): string {
+    const { error, message, task } = record;
+    const thrown = error && !message.includes(error.message) && truncate(`${error.name}: ${error.message}`, fieldLimit);
+    const inTask = task === undefined ? '' : ` of task ${escapeControls(task)}`;
+    return words(
+      recordLines(record, around)[0],
+      thrown && (record.cancelled ? plain : theme.error)(escapeControls(thrown)),
+      count > 1 && theme.timestamp(`(${count} records${inTask})`),
+    );
+  }
+
   /** An error that only passed through has its stack where it was thrown. */
   function errorBranch(error: ErrorInfo, { children, end }: ActionNode): Branch {
     const text = errorLines(error);
@@ -172,6 +184,7 @@ export function createRecordText(style: Style, sessions: SessionFields): (item: 
     const heading = wide ? `${theme.root(`session ${escapeControls(sessionOf(first)!)}`)} ${wide}\n` : '';
     const before = (afterRecord && (isTask || heading) ? '\n' : '') + heading;
     afterRecord = !isTask;
+    if (!isTask && item.folded) return `${before}${foldedLine(item.record, item.folded, top)}\n`;
     if (!isTask) return `${before}${recordLines(item.record, top).join('\n')}\n`;
     const { id, finished, children } = item.task;
     const title = words(

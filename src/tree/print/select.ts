@@ -4,7 +4,7 @@ import type { LogRecord } from '../../core/index.js';
 import { LogFileError } from '../../read/limits.js';
 import { hasFailed } from '../tasks/task.js';
 import { isCrash, isFailure } from '../../read/records.js';
-import { storiesOf } from '../../problems/story.js';
+import { releasedFor } from './released.js';
 
 export interface SelectOptions {
   readonly failed: boolean;
@@ -115,7 +115,7 @@ export function createSelector({ failed, slowerThan, stories, maxBytes }: Select
     searched = end;
     if (!failures.length) return;
     const log = window.map(({ record }) => record);
-    const { has, tasks } = storiesOf(failures, log);
+    const { has, tasks } = releasedFor(failures, log);
     // A failure's task can have begun long before the window.
     const older = [...tasks].flatMap((task) => waiting.get(task)?.entries ?? []);
     for (const entry of [...older, ...window]) if (has(entry.record)) show(entry);

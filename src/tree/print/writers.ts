@@ -8,7 +8,7 @@ import { hasPlaces } from '../../stacks/frames.js';
 import type { StackMapper } from '../../stacks/source-maps.js';
 import { gatherLive, gatherWhole, type Item } from '../tasks/gather.js';
 import { isCrash, isFailure } from '../../read/records.js';
-import { storiesOf } from '../../problems/story.js';
+import { releasedFor } from './released.js';
 import { hasFailed, prune, type Task } from '../tasks/task.js';
 import type { Style } from './drawing.js';
 import { jsonLine } from './json-line.js';
@@ -109,7 +109,7 @@ export function createLiveWriter(options: WriterOptions, style: Style): Writer {
     const failures = batch.filter(({ record, shown }) => shown && isWanted(record)).map(({ record }) => record);
     if (failures.length) {
       const log = [...recent, ...batch].map(({ record }) => record);
-      const { has } = storiesOf(failures, log);
+      const { has } = releasedFor(failures, log);
       for (const entry of recent) if (!entry.shown && (entry.shown = has(entry.record))) gatherer.show(entry.record);
       for (const entry of batch) entry.shown ||= has(entry.record);
     }

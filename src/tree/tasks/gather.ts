@@ -5,11 +5,12 @@ import { now } from '../../core/internal.js';
 import { addTo } from '../../read/add-to.js';
 import { buildTask } from './build.js';
 import { byTime, isCrash, isFailure } from '../../read/records.js';
-import { isReleaseMarker } from '../../problems/story.js';
+import { isReleaseMarker } from '../../problems/call-order.js';
 import { firstRecord, prune, type Task } from './task.js';
 
-/** A task, or a record outside any. `continued` is what came after the task was printed. */
-export type Item = { readonly task: Task; readonly continued?: boolean } | { readonly record: LogRecord };
+/** A task, or a record outside any. `continued` is what came after the task was printed, and `folded` how many records one stands for. */
+export type Item =
+  { readonly task: Task; readonly continued?: boolean } | { readonly record: LogRecord; readonly folded?: number };
 
 export const firstOf = (item: Item): LogRecord =>
   'record' in item ? item.record : firstRecord(item.task.children[0]!);

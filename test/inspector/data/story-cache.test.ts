@@ -24,7 +24,7 @@ test('a story is that of the whole log while the log grows, and is not looked fo
         if (!failure) continue;
         const story = cached(failure, log);
         expect(story).toEqual(storyOf(failure, log.records));
-        if (!kind.level) expect(story).toBe(before);
+        if (rest.session !== failure.session && !story.tasks.includes(rest.task)) expect(story).toBe(before);
         before = story;
       }
     }),

@@ -1,6 +1,5 @@
 import { buildTasks, createStackMapper, entryFilter, formatLog, LogFileError } from 'hindlog/tree';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { storyOf } from '../../../src/problems/story.ts';
 import { range, record } from '../../support/capture.ts';
 import { failedJob, format, quickJob, SOURCE_MAP, T0, TASK } from '../support.ts';
 
@@ -24,13 +23,6 @@ const rejection = () => [
   at(8, 'SLOW', { level: 'warn' }),
 ];
 const said = (text) => text.match(/\b(?!INFO|DEBUG|WARN|ERROR|FATAL)[A-Z]{4,}\b/g)?.join(' ');
-
-test('every record of a failure, and the marker of its release, has the same story', () => {
-  const log = rejection();
-  const [story, ...others] = [5, 6, 2].map((index) => storyOf(log[index], log));
-  expect(story).toEqual({ failures: [log[5], log[6]], released: log.slice(2, 5), tasks: [TASK] });
-  expect(others).toEqual([story, story]);
-});
 
 test('a failure that passes a filter is printed with its story, which its marker opens', async () => {
   const story = 'LOST CLICK OPEN MISS UNHANDLED';
@@ -59,13 +51,6 @@ test('a crash is filed under the session that died, with the task that it died i
   const { traceEvents } = JSON.parse(await format(log, { format: 'trace' }));
   const pidOf = (name) => traceEvents.find((event) => event.name === name).pid;
   expect([pidOf('DIED') === pidOf('EXPORT'), pidOf('DIED') === pidOf('VISIT')]).toEqual([true, false]);
-
-  const browser = at(0, 'OOM', { source: 'report', level: 'fatal', logger: 'hindlog.crash', fields: { session: 'a' } });
-  expect(storyOf(browser, [browser, ...log])).toEqual({
-    failures: [browser, log[3]],
-    released: [log[2]],
-    tasks: [TASK],
-  });
 });
 
 test('live, an error waits only a moment for its task to end, and the rest continues it', async () => {
@@ -175,4 +160,14 @@ test('a narrow filter keeps what matches, with an action that began long before,
   await expect(format(log, small)).rejects.toThrow(
     new LogFileError('the records to print are more than the limit of 0.1 MB. Use a narrower filter.'),
   );
+});
+
+test("a failure whose release was taken by another is printed with it, but not with that one's task", async () => {
+  const log = [...rejection(), at(9, 'SECOND', { level: 'error', logger: 'second' }), at(10, 'AFTER', held)];
+  expect(said(await format(log, { filter: entryFilter({ logger: 'second' }) }))).toBe('LOST CLICK LATER SECOND');
+});
+
+test('an uncaught error is printed with what it released from an open task', async () => {
+  const [, start, , , miss, , uncaught] = rejection();
+  expect(said(await format([start, miss, uncaught], errors))).toBe('OPEN MISS UNHANDLED');
 });
