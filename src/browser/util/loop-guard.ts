@@ -1,6 +1,11 @@
-// A sink that prints, fetches or throws from a timer or a promise makes a record that comes back to it, for ever, and
-// nothing tells that record from the app's. So when captured records keep coming they are kept back and let through
-// in batches. If more come after each batch than in the pause before it, the sinks are causing them.
+// A sink that prints, fetches or throws from a timer or a promise makes a captured record that comes back to it, for
+// ever. Nothing in that record tells it from the app's, so the guard runs an experiment:
+//
+// 1. Suspect. Captured records have come in many turns of the event loop in a row, with no click or key between.
+// 2. Test. They are kept back, and let through in batches. The app's keep coming anyway. A sink's only follow a batch.
+// 3. Cut. If each batch brought more, what is kept back is dropped, and so is any like it that follows a delivery.
+//
+// docs/architecture.md lists this guard beside the others.
 
 import type { LogRecord } from '../../core/index.js';
 import {
@@ -19,115 +24,199 @@ import {
   together,
 } from '../../core/internal.js';
 
-/** Roughly how many captured records in a row, each in a turn of the event loop of its own, start a check. */
-const SUSPECT = 50;
+/** How many turns in a row start a test. Each test that finds no loop makes it more, up to the maximum. */
+const SUSPECT_TURNS = 50;
+const MAX_SUSPECT_TURNS = 1600;
+/** A loop that multiplies needs few turns, so this many records count as one. */
+const RECORDS_PER_TURN = 20;
+const MIN_TURNS = 4;
 const TRIALS = 3;
-/** In milliseconds. A loop that is slower than this does little harm. */
+/** In milliseconds. A longer pause ends a streak: a loop that is so slow does little harm. */
 const MAX_GAP = 2500;
 const MAX_WITHHELD = 10_000;
+const MAX_KINDS = 100;
 const CAPTURES = /^hindlog\.(console|uncaught|resource|csp|breadcrumb\.request)$/;
 
-/** The same for each record of one loop. */
-const kindOf = ({ logger, level, fields: { url, line } }: LogRecord): string =>
-  JSON.stringify([logger, typeof url === 'string' ? url.replace(/\/[\w-]*\d[\w-]*(?=\/|$)/g, '') : [level, line]]);
+function isCaptured({ logger, status, message, source }: LogRecord): boolean {
+  return (status ? message === 'fetch' : CAPTURES.test(logger)) && source === getShared().identity.source;
+}
 
-function begin(): () => void {
-  const { config, identity } = getShared();
+/** The same for each record of one loop: its logger, and its URL without ids or else its level and line. */
+function kindOf({ logger, level, fields: { url, line } }: LogRecord): string {
+  return JSON.stringify([logger, typeof url === 'string' ? url.replace(/\/[\w-]*\d[\w-]*(?=\/|$)/g, '') : [level, line]]);
+}
+
+/** A request's record comes this long after whatever caused it. */
+const durationOf = (record: LogRecord): number => Number(record.duration ?? record.fields.duration) || 0;
+
+/** Captured records that have come with no long pause. */
+interface Streak {
+  turns: number;
+  records: number;
+  /** About the longest time from one turn to the next, of late. */
+  gap: number;
+  /** The kinds of error among them. */
+  readonly errors: Set<string>;
+}
+
+const newStreak = (turns = 0): Streak => ({ turns, records: 0, gap: 0, errors: new Set() });
+
+interface Test {
+  readonly withheld: LogRecord[];
+  /** How many batches in a row have brought more records. */
+  trials: number;
+  /** The records whose cause lies after `countingSince`. */
+  arrivals: number;
+  countingSince: number;
+}
+
+class LoopGuard {
+  #streak = newStreak();
+  #suspectTurns = SUSPECT_TURNS;
+  #test: Test | undefined;
   /** The kinds of record that a loop was made of, each with the time within which it follows its cause. */
-  const looping = new Map<string, number>();
-  const errors = new Set<string>();
-  let withheld: LogRecord[] | undefined;
-  let [limit, score, turns, gap, arrivals, trial, lastCaptured, lastAny] = [SUSPECT, 0, 0, 0, 0, 0, 0, 0];
-  let countingSince = 0;
-  let [inTurn, passing] = [false, false];
+  readonly #loops = new Map<string, number>();
+  /** When the last captured record came, and the last of any other sort. */
+  #lastCaptured = 0;
+  #lastOther = 0;
+  /** A captured record has come in this turn. */
+  #isInTurn = false;
+  #isLettingThrough = false;
 
-  function letThrough(count = Infinity): undefined {
-    passing = true;
-    for (const record of withheld?.splice(0, count) ?? []) publish(record);
-    passing = false;
-  }
-
-  async function check(): Promise<void> {
-    const records: LogRecord[] = (withheld = []);
-    const wait = 2 * gap + 30;
-    const count = async (): Promise<number> => ((arrivals = 0), (countingSince = now()), await sleep(wait), arrivals);
-    const stopListening = listenForPageEnd(() => letThrough());
-    // What is already on its way says nothing.
-    await count();
-    for (; trial < TRIALS; trial++) {
-      const unprompted = await count();
-      // Enough to tell, but few enough for a loop that multiplies.
-      letThrough(4 * unprompted + 20);
-      if ((await count()) <= 2 * unprompted) break;
-    }
-    const isLoop = trial === TRIALS;
-    if (!isLoop) letThrough();
-    stopListening();
-    withheld = undefined;
-    score = turns = trial = 0;
-    // An app that repeats itself is checked less and less often.
-    if (!isLoop) return void (limit = Math.min(4 * limit, 32 * SUSPECT));
-    countDropped('loop', records.length);
-    for (const record of records) if (looping.size < 100) looping.set(kindOf(record), wait);
-    lastCaptured = now();
-    if (isFirstOccurrence(looping, 'loop'))
-      report('sink', 'A sink or filter prints, fetches or throws later, which comes back to it; the loop was cut');
-  }
-
-  config.withhold = (record) => {
-    const { logger, status, source, error } = record;
-    const isCaptured = status ? record.message === 'fetch' : CAPTURES.test(logger);
-    if (passing || !isCaptured || source !== identity.source) {
-      if (looping.size) lastAny = now();
+  /** Returns true if the record must not be delivered now. */
+  takes(record: LogRecord): boolean {
+    if (this.#isLettingThrough || !isCaptured(record)) {
+      if (this.#loops.size) this.#lastOther = now();
       return false;
     }
     const time = now();
-    const since = time - lastCaptured;
-    // A request's record comes long after its cause.
-    const took = Number(record.duration ?? record.fields.duration) || 0;
-    const kind = error || looping.size ? kindOf(record) : '';
-    // A URL says enough about where a record comes from. A console line or an error may well be the app's.
-    const sinceCause = record.fields.url ? time - took - Math.max(lastAny, lastCaptured) : inTurn ? Infinity : since;
-    if (sinceCause < (looping.get(kind) ?? -Infinity) || (trial && withheld!.length >= MAX_WITHHELD))
-      return (countDropped('loop'), true);
-    if (since > MAX_GAP) {
-      // The count that ends a rate limit's interval would start such a loop again, each time too briefly to be seen.
-      score = turns = record.repeats ? limit : 0;
-      gap = 0;
-      errors.clear();
+    if (this.#continuesLoop(record, time)) {
+      countDropped('loop');
+      return true;
     }
+    this.#extendStreak(record, time);
     // The first error of a kind is never kept waiting.
-    const isNews = error && errors.size < 100 && !errors.has(kind) && errors.add(kind);
-    if (!inTurn && !withheld && since <= MAX_GAP) {
-      gap = Math.max(0.8 * gap, since, Math.min(took, MAX_GAP));
-      score += 1 + Math.min(since / 50, 3);
-      if (++turns > 3 && score > limit) void check();
-    }
-    lastCaptured = time;
-    if (!inTurn) microtask(() => (inTurn = false));
-    inTurn = true;
-    // A loop that multiplies needs few turns.
-    score += 0.05;
-    if (!withheld || isNews) return false;
-    if (time - took >= countingSince - 1) arrivals++;
-    if (withheld.push(record) > MAX_WITHHELD) microtask(() => letThrough());
+    if (this.#isNewError(record) || !this.#test) return false;
+    this.#withhold(this.#test, record, time);
     return true;
-  };
-  /** Records that each follow a user's input are no loop, and must not be overtaken by the next input's. */
-  function startOver(): void {
-    score = turns = 0;
-    letThrough();
   }
+
+  letThrough(count = Infinity): undefined {
+    this.#isLettingThrough = true;
+    for (const record of this.#test?.withheld.splice(0, count) ?? []) publish(record);
+    this.#isLettingThrough = false;
+  }
+
+  /** Records that each follow a user's input are no loop, and must not be overtaken by the next input's. */
+  onInput(): void {
+    this.#streak.turns = this.#streak.records = 0;
+    this.letThrough();
+  }
+
+  clear(): void {
+    this.#test?.withheld.splice(0);
+  }
+
+  // 1. Suspect
+
+  #extendStreak(record: LogRecord, time: number): void {
+    const gap = time - this.#lastCaptured;
+    this.#lastCaptured = time;
+    // The count that ends a rate limit's interval would start a loop again, each time too briefly to be seen.
+    if (gap > MAX_GAP) this.#streak = newStreak(record.repeats ? this.#suspectTurns : 0);
+    const streak = this.#streak;
+    streak.records++;
+    if (this.#isInTurn) return;
+    this.#isInTurn = true;
+    microtask(() => (this.#isInTurn = false));
+    if (this.#test || gap > MAX_GAP) return;
+    streak.turns++;
+    streak.gap = Math.max(0.8 * streak.gap, gap, Math.min(durationOf(record), MAX_GAP));
+    const length = streak.turns + streak.records / RECORDS_PER_TURN;
+    if (streak.turns >= MIN_TURNS && length > this.#suspectTurns) void this.#runTest(2 * streak.gap + 30);
+  }
+
+  #isNewError(record: LogRecord): boolean {
+    const { errors } = this.#streak;
+    const known = errors.size;
+    return !!record.error && known < MAX_KINDS && errors.add(kindOf(record)).size > known;
+  }
+
+  // 2. Test
+
+  #withhold(test: Test, record: LogRecord, time: number): void {
+    if (time - durationOf(record) >= test.countingSince - 1) test.arrivals++;
+    const isFull = test.withheld.length >= MAX_WITHHELD;
+    // A flood is the app's, unless a batch has just brought it about.
+    if (isFull && test.trials) return countDropped('loop');
+    test.withheld.push(record);
+    if (isFull) microtask(() => this.letThrough());
+  }
+
+  /** `round` is the time in which a loop would surely go round once. */
+  async #runTest(round: number): Promise<void> {
+    const test: Test = (this.#test = { withheld: [], trials: 0, arrivals: 0, countingSince: now() });
+    async function countArrivals(): Promise<number> {
+      test.arrivals = 0;
+      test.countingSince = now();
+      await sleep(round);
+      return test.arrivals;
+    }
+    const stopListening = listenForPageEnd(() => this.letThrough());
+    // What is already on its way says nothing.
+    await sleep(round);
+    for (; test.trials < TRIALS; test.trials++) {
+      const unprompted = await countArrivals();
+      // Enough to tell, but few enough for a loop that multiplies.
+      this.letThrough(4 * unprompted + 20);
+      if ((await countArrivals()) <= 2 * unprompted) break;
+    }
+    stopListening();
+    const isLoop = test.trials === TRIALS;
+    if (!isLoop) this.letThrough();
+    this.#test = undefined;
+    this.#streak.turns = this.#streak.records = 0;
+    if (isLoop) this.#cut(test.withheld, round);
+    else this.#suspectTurns = Math.min(4 * this.#suspectTurns, MAX_SUSPECT_TURNS);
+  }
+
+  // 3. Cut
+
+  #cut(records: LogRecord[], round: number): void {
+    countDropped('loop', records.length);
+    for (const record of records) if (this.#loops.size < MAX_KINDS) this.#loops.set(kindOf(record), round);
+    this.#lastCaptured = now();
+    if (isFirstOccurrence(this, 'loop'))
+      report('sink', 'A sink or filter prints, fetches or throws later, which comes back to it; the loop was cut');
+  }
+
+  #continuesLoop(record: LogRecord, time: number): boolean {
+    const round = this.#loops.size && this.#loops.get(kindOf(record));
+    if (!round) return false;
+    // A URL says enough about where a record comes from, so any delivery may be its cause.
+    if (record.fields.url) return time - durationOf(record) - Math.max(this.#lastOther, this.#lastCaptured) < round;
+    // A console line or an error may well be the app's, so it has to follow another.
+    return !this.#isInTurn && time - this.#lastCaptured < round;
+  }
+}
+
+function startGuard(): () => void {
+  const { config } = getShared();
+  const guard = new LoopGuard();
+  config.withhold = (record) => guard.takes(record);
   return together(
-    ...['click', 'keydown'].map((type) => listen(globalThis, type, startOver, true)),
-    () => (letThrough(), (config.withhold = undefined)),
-    addHooks({ flush: () => letThrough(), cleared: () => void withheld?.splice(0) }),
+    () => (config.withhold = undefined),
+    () => guard.letThrough(),
+    addHooks({ flush: () => guard.letThrough(), cleared: () => guard.clear() }),
+    ...['click', 'keydown'].map((type) => listen(globalThis, type, () => guard.onInput(), true)),
   );
 }
 
 /** Cuts loops between sinks and captures for as long as any capture needs it. Returns the undo. */
 export function guardLoops(): () => void {
   const guard = featureState('loops.1', () => ({ users: 0, stop() {} }));
-  if (!guard.users++) guard.stop = begin();
-  return () => void (--guard.users || guard.stop());
+  if (!guard.users++) guard.stop = startGuard();
+  return () => {
+    if (!--guard.users) guard.stop();
+  };
 }
