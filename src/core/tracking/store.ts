@@ -4,7 +4,7 @@
 import type { LogRecord } from '../record/record.js';
 import type { HeldRecord, Scope, Shared } from '../shared/contract.js';
 
-/** For all scopes together. Whoever asks for one buffer larger than this gets it. */
+/** For all scopes together. Whoever asks for one buffer larger than this gets it, while it holds anything. */
 const MAX_HELD = 10_000;
 /** Characters of JSON for each of those. */
 const SIZE_PER_RECORD = 800;
@@ -33,6 +33,8 @@ export interface ScopeBuffer {
   /** How many of those have a share, and the last of them that eviction has stepped over. */
   shared: number;
   skipped?: Entry | undefined;
+  /** Its capacity, while it has entries and that is more than MAX_HELD. */
+  large?: number | undefined;
   /** Records evicted since the last release. */
   evicted: number;
   /** A failure has looked at the entries up to this `order`. */
@@ -62,6 +64,8 @@ export class Store {
   #size = 0;
   #inShares = 0;
   #limit = MAX_HELD;
+  /** How many buffers have each `large`. */
+  readonly #large = new Map<number, number>();
   readonly #shared: Shared;
 
   constructor(shared: Shared) {
@@ -167,7 +171,12 @@ export class Store {
       if (entry.share) buffer.skipped = entry;
       else this.evict(entry);
     }
-    if (capacity > this.#limit) this.#limit = capacity;
+    this.#setLarge(buffer, capacity > MAX_HELD && buffer.count ? capacity : undefined);
+    this.fitAll();
+  }
+
+  /** Evicts until all buffers together are within the bound, which falls when a large one is emptied. */
+  fitAll(): void {
     while (this.count - this.#inShares > this.#limit || this.#size > this.#limit * SIZE_PER_RECORD) {
       const [ended] = this.ended;
       if (!ended) this.evict(this.#oldest!);
@@ -180,6 +189,20 @@ export class Store {
     entry.buffer.evicted++;
     this.#shared.dropped.held++;
     this.remove(entry);
+  }
+
+  #setLarge(buffer: ScopeBuffer, large: number | undefined): void {
+    if (buffer.large === large) return;
+    const count = (capacity: number | undefined, change: number): void => {
+      if (!capacity) return;
+      const buffers = (this.#large.get(capacity) ?? 0) + change;
+      if (buffers) this.#large.set(capacity, buffers);
+      else this.#large.delete(capacity);
+    };
+    count(buffer.large, -1);
+    count(large, 1);
+    buffer.large = large;
+    this.#limit = Math.max(MAX_HELD, ...this.#large.keys());
   }
 
   #insert(entry: Entry, previous: Entry | undefined): void {
@@ -207,6 +230,7 @@ export class Store {
     if (entry.share) buffer.shared--;
     if (entry === buffer.skipped) buffer.skipped = previous;
     if (--buffer.count) return;
+    this.#setLarge(buffer, undefined);
     buffer.listedIn?.forEach((inner) => inner.delete(buffer));
     buffer.listedIn = undefined;
   }

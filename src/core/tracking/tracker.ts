@@ -60,6 +60,7 @@ export function createTracker(shared: Shared, deliver: (record: LogRecord) => vo
       evicted += buffer.evicted;
       buffer.evicted = 0;
     }
+    store.fitAll();
     if (store.count < count) changed();
     return evicted;
   }

@@ -122,3 +122,24 @@ test('a lowered capacity applies at once to the tasks that follow the configurat
   task.fail(new Error('offline'));
   expect(sink.messages()).toEqual([expect.stringContaining('2 earlier records'), 'part 2', 'upload']);
 });
+
+test.each([
+  ['ends', (fill) => log.track(fill, { capacity: 1e6 })],
+  ['is released', (fill) => log.track((inner) => (fill(inner), inner.release()), { capacity: 1e6 })],
+  ['is discarded', (fill) => fill(new TrackingLogger('big', { capacity: 1e6 })).discard()],
+])('the bound on all held records comes back when a larger buffer %s', (_, run) => {
+  capture();
+  const fillOthers = () => {
+    for (const logger of range(0, 30).map(() => new TrackingLogger('small')))
+      range(0, 500).forEach(() => logger.debug('detail'));
+  };
+  run((inner) => {
+    range(0, 12_000).forEach(() => inner.debug('detail'));
+    fillOthers();
+    expect(stats().held).toBe(27_000);
+    return inner;
+  });
+  expect(stats().held).toBe(10_000);
+  fillOthers();
+  expect(stats().held).toBe(10_000);
+});
