@@ -50,7 +50,9 @@ export { RANK, rankOf } from './record/level.js';
 export type { Draft } from './record/record.js';
 export { isRecord, parseRecord } from './record/validate.js';
 export { copyText, copyValue, createCopier, textOf } from './sanitize/copy.js';
-export { createRedactor } from './sanitize/redact.js';
+export { operationOf } from './sanitize/graphql.js';
+export { isFailedResponse, summariseHttpError } from './sanitize/http-error.js';
+export { createRedactor, type Redactor } from './sanitize/redact.js';
 export { hostValue, isError, isPlain, selectorOf, summarise, tagOf } from './sanitize/summary.js';
 export { cleanUrl } from './sanitize/url.js';
 export { unwrapVue } from './sanitize/vue.js';
@@ -69,6 +71,7 @@ export type {
   Upstream,
 } from './shared/contract.js';
 export type { DiagnosticFields } from './shared/diagnostics.js';
+export { failureRules } from './shared/features.js';
 export { CAPTURED, ensurePrinted } from './sinks/console-sink.js';
 export type { Cursor, CursorRange, RingWatcher } from './sinks/cursor.js';
 export { isSameRecord, parseReadOptions, selectRecords } from './sinks/read-options.js';

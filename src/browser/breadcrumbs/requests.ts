@@ -1,6 +1,6 @@
 import { bind, type Logger } from '../../core/index.js';
 import { type AfterCall, getShared, intercept, listen, now, settle, together } from '../../core/internal.js';
-import { failureOf, type RequestSummary, summariseFetch, summariseRequest } from '../util/request.js';
+import { failureOf, type RequestSummary, resolveUrl, summariseFetch, summariseRequest } from '../util/request.js';
 
 /** A status, 0 for an answer that the page may not read, or why there was no answer. */
 type Ending = number | ReturnType<typeof failureOf>;
@@ -14,9 +14,10 @@ function begin(log: Logger, request: RequestSummary): (ending: Ending) => void {
     // After a logout, its URL is the last user's.
     if (config.lastClear !== lastClear) return;
     const fields = { ...request, status: 0, duration: Math.round(now() - began) };
-    if (typeof ending === 'string') log.debug('{method} {url} failed: {failure}', { ...fields, failure: ending });
-    else if (ending) log.debug('{method} {url} {status}', { ...fields, status: ending });
-    else log.debug('{method} {url} opaque', { ...fields, opaque: true });
+    const what = request.operation ? '{method} {url} {operation}' : '{method} {url}';
+    if (typeof ending === 'string') log.debug(`${what} failed: {failure}`, { ...fields, failure: ending });
+    else if (ending) log.debug(`${what} {status}`, { ...fields, status: ending });
+    else log.debug(`${what} opaque`, { ...fields, opaque: true });
   });
 }
 
@@ -51,7 +52,7 @@ export function captureRequests(log: Logger, isIgnored: (url: string) => boolean
   if (typeof XMLHttpRequest === 'undefined') return undoFetch;
 
   const { prototype } = XMLHttpRequest;
-  const opened = new WeakMap<object, RequestSummary | undefined>();
+  const opened = new WeakMap<object, { method: unknown; url: string | undefined }>();
   /** What ends the record of each request that is under way. */
   const sent = new WeakMap<object, () => void>();
   return together(
@@ -59,11 +60,12 @@ export function captureRequests(log: Logger, isIgnored: (url: string) => boolean
     intercept(prototype, 'abort', (_, xhr) => sent.get(xhr as object)?.()),
     intercept(prototype, 'open', ([method, url], xhr) => {
       sent.get(xhr as object)?.();
-      opened.set(xhr as object, summariseRequest(method, url, isIgnored));
+      opened.set(xhr as object, { method, url: resolveUrl(url)?.href });
     }),
-    intercept(prototype, 'send', (_, self) => {
+    intercept(prototype, 'send', ([body], self) => {
       const xhr = self as XMLHttpRequest;
-      const request = opened.get(xhr);
+      const target = opened.get(xhr);
+      const request = target && summariseRequest(target.method, target.url, body, isIgnored);
       if (!request || !opened.delete(xhr)) return undefined;
       const end = begin(log, request);
       const began = now();

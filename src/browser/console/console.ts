@@ -10,6 +10,7 @@ import {
   hideLabelled,
   intercept,
   isError,
+  isPlain,
   isWanted,
   type LoggerState,
   logRecord,
@@ -51,26 +52,53 @@ function format([first, ...rest]: Json[]): string {
   return [text, ...rest.map(textOf)].join(' ');
 }
 
+/** An Error among an object's properties, or what pino's serialiser has made of one. */
+function errorIn(value: unknown): unknown {
+  if (!isPlain(value)) return undefined;
+  const { err } = value as { err?: { stack?: unknown } };
+  return typeof err?.stack === 'string' ? err : Object.values(value).find(isError);
+}
+
+/** Which arguments make the message. pino prints its bindings and fields before the text, or all as one object. */
+function wordsOf(given: unknown[], holder: unknown): unknown[] {
+  const textAt = given.findIndex((value) => !isPlain(value));
+  if (textAt >= 0)
+    return given.indexOf(holder) < textAt ? given.slice(textAt) : given.filter((each) => each !== holder);
+  const { msg } = holder as { msg?: unknown };
+  return typeof msg === 'string' ? [msg] : [errorIn(holder)];
+}
+
 function record(state: LoggerState, level: Level, args: unknown[]): void {
   const context = contextFor(state);
   if (!isWanted(state, context, RANK[level])) return;
-  const given = withoutGetters(args.slice(0, MAX_ARGUMENTS));
   const copier = createCopier(state.shared.config.settings.redactor);
+  const given = withoutGetters(args.slice(0, MAX_ARGUMENTS), copier.redactor);
+  const holder = RANK[level] < RANK.warn || given.some(isError) ? undefined : given.find(errorIn);
+  const error = holder ? errorIn(holder) : given.find(isError);
+  const words = holder ? wordsOf(given, holder) : given;
   // The message is redacted once it is whole: 'token=%s' alone would lose its specifier.
   const message = format(
-    given.map((value, index) =>
+    words.map((value, index) =>
       index || typeof value !== 'string'
-        ? copyValue(hideLabelled(copier.redactor, given[index - 1], value), copier)
+        ? copyValue(hideLabelled(copier.redactor, words[index - 1], value), copier)
         : value,
     ),
   );
-  const error = given.find(isError);
-  const objects = given.filter((value, index) => typeof args[index] === 'object' && value !== null && value !== error);
+  const objects = given
+    .filter((value, index) => typeof args[index] === 'object' && value !== null && value !== error)
+    .map((value) => (value === holder ? without(value as object, error) : value))
+    .filter((value) => value !== undefined);
   const cut = args.length - given.length;
   logRecord(state, context, { level, literal: true }, cut ? `${message} [cut: ${cut} more arguments]` : message, {
-    ...(error && { error }),
+    ...(error !== undefined && { error }),
     ...(objects.length && { args: objects }),
   });
+}
+
+/** The rest of an object whose error has become the record's, if there is any. */
+function without(holder: object, error: unknown): object | undefined {
+  const entries = Object.entries(holder).filter(([, value]) => value !== error);
+  return entries.length ? Object.fromEntries(entries) : undefined;
 }
 
 /** What `console.assert` prints, if anything. */

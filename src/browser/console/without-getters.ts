@@ -1,6 +1,13 @@
 // The browser's console runs no getter and no `toJSON` to print an object, so recording the call must not either.
 
-import { summarise, tagOf, unwrapVue } from '../../core/internal.js';
+import {
+  isFailedResponse,
+  type Redactor,
+  summarise,
+  summariseHttpError,
+  tagOf,
+  unwrapVue,
+} from '../../core/internal.js';
 
 /** One more than a copy keeps, so that it still knows to mark the cut. */
 const MAX_WIDTH = 101;
@@ -33,7 +40,7 @@ function read(object: object, key: PropertyKey): unknown {
 }
 
 /** Stand-ins for values, with the same data. Each level is filled in when it is read, so the copy's limits bound the work. */
-export function withoutGetters(values: unknown[]): unknown[] {
+export function withoutGetters(values: unknown[], redactor: Redactor): unknown[] {
   const known = new Map<object, unknown>();
 
   function fill<Target extends object>(target: Target, source: object, keys: PropertyKey[]): Target {
@@ -56,6 +63,15 @@ export function withoutGetters(values: unknown[]): unknown[] {
     return Object.assign(fill([], source, indexes), { length });
   }
 
+  function httpErrorOf(value: object, isError: boolean): object | undefined {
+    const readData = (object: object, key: string): unknown => {
+      if (/^Re(quest|sponse)$/.test(read(object, Symbol.toStringTag) as string)) return Reflect.get(object, key);
+      const found = read(object, key);
+      return found === '[getter]' ? undefined : found;
+    };
+    return isError || isFailedResponse(value, readData) ? summariseHttpError(value, redactor, readData) : undefined;
+  }
+
   function create(given: object): unknown {
     // A computed ref would run the app's code for a newer value.
     if (read(given, '__v_isRef') === true && '_value' in given) return standIn(read(given, '_value'));
@@ -67,7 +83,10 @@ export function withoutGetters(values: unknown[]): unknown[] {
 
     const tag = read(value, Symbol.toStringTag) === '[getter]' ? 'Object' : tagOf(value);
     const keys = Object.keys(ArrayBuffer.isView(value) ? {} : value);
-    if (value instanceof Error || /(Error|Exception)$/.test(tag)) {
+    const isError = value instanceof Error || /(Error|Exception)$/.test(tag);
+    const http = tag === 'Object' || isError ? httpErrorOf(value, isError) : undefined;
+    if (http) return fill(Object.create(Error.prototype) as object, http, Object.keys(http));
+    if (isError) {
       const all = new Set([...ERROR_KEYS.filter((key) => key in value), ...keys]);
       return fill(Object.create(Error.prototype) as object, value, [...all]);
     }

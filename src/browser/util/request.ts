@@ -1,9 +1,11 @@
-import { cleanUrl, getShared, hostValue, OWN_REQUEST } from '../../core/internal.js';
+import { cleanUrl, getShared, hostValue, operationOf, OWN_REQUEST } from '../../core/internal.js';
 
 export interface RequestSummary {
   readonly method: string;
   /** Without credentials, query or fragment, which is where personal data travels. */
   readonly url: string;
+  /** The names of its GraphQL operations, if it has any. */
+  readonly operation?: string;
 }
 
 export function resolveUrl(url: unknown): URL | undefined {
@@ -24,14 +26,24 @@ export function bareUrl(url: unknown): string {
   return host || protocol === 'file:' ? cleanUrl(href, getShared().config.settings.redactor) : protocol;
 }
 
+/** GraphQL goes in a JSON body, in a form beside files, or in the query of a GET. */
+function operationIn(body: unknown, url: URL | undefined): string | undefined {
+  if (typeof body === 'string') return operationOf(body);
+  if (body instanceof FormData) return operationOf(body.get('operations'));
+  return url?.search ? operationOf(Object.fromEntries(url.searchParams)) : undefined;
+}
+
 /** Undefined for a request that is ignored, and for one that a sink or filter makes, whose record would come back to it. */
 export function summariseRequest(
   method: unknown,
   url: unknown,
+  body: unknown,
   isIgnored: (url: string) => boolean,
 ): RequestSummary | undefined {
-  if (getShared().pipeline.delivery.running || isIgnored(resolveUrl(url)?.href ?? '')) return undefined;
-  return { method: String(method).toUpperCase(), url: bareUrl(url) };
+  const resolved = resolveUrl(url);
+  if (getShared().pipeline.delivery.running || isIgnored(resolved?.href ?? '')) return undefined;
+  const operation = operationIn(body, resolved);
+  return { method: String(method).toUpperCase(), url: bareUrl(url), ...(operation && { operation }) };
 }
 
 export const isOwnFetch = ([, init]: unknown[]): boolean => OWN_REQUEST in Object(init);
@@ -41,7 +53,7 @@ export function summariseFetch(args: unknown[], isIgnored: (url: string) => bool
   const [input, init] = args as [Partial<Request>, RequestInit?];
   return isOwnFetch(args)
     ? undefined
-    : summariseRequest(init?.method ?? input.method ?? 'GET', input.url ?? input, isIgnored);
+    : summariseRequest(init?.method ?? input.method ?? 'GET', input.url ?? input, init?.body, isIgnored);
 }
 
 /** Why a `fetch` was rejected. The error's own message can hold the whole URL. */

@@ -1,7 +1,9 @@
 // Sorts the arguments of a log call into a message, fields, an error and the rest.
 
 import { RANK } from '../record/level.js';
+import { specifiersOf } from '../record/specifiers.js';
 import { isCopiedError } from '../sanitize/copy.js';
+import { isFailedResponse } from '../sanitize/http-error.js';
 import { areNames } from '../sanitize/keys.js';
 import type { Redactor } from '../sanitize/redact.js';
 import { isError, isPlain } from '../sanitize/summary.js';
@@ -18,8 +20,10 @@ export interface Arguments {
   readonly thrown: unknown;
   /** The field that has the error, if no argument is one. pino's is `err`. */
   readonly errorKey: ErrorKey;
-  /** Those that have no other place. */
+  /** The values of the message's specifiers, and then those that have no other place. */
   readonly extras?: unknown[];
+  /** The message has specifiers, and values for them. */
+  readonly formats?: boolean;
 }
 
 /** Calls lazy fields. If they throw, that is what the record's fields say. */
@@ -67,7 +71,34 @@ export function hideLabelled(redactor: Redactor, label: unknown, value: unknown)
   return redactor.clean(`${key}: ${text}`).startsWith(`${key}: ${REDACTED}`) ? REDACTED : value;
 }
 
-/** For any call but the usual one, of a message and perhaps plain fields. `second` has been resolved. */
+const standsForError = (value: unknown): boolean => isError(value) || isFailedResponse(value);
+
+/** How many of `values` fill the message's specifiers. An object is no number, so `%d` leaves it to be the fields. */
+function countValues(message: unknown, values: unknown[]): number {
+  const specifiers = typeof message === 'string' ? specifiersOf(message).slice(0, values.length) : [];
+  const unfit = specifiers.findIndex(
+    (specifier, at) => !/[soOj]/.test(specifier) && typeof values[at] === 'object' && values[at] !== null,
+  );
+  return unfit < 0 ? specifiers.length : unfit;
+}
+
+/** True for a message with plain fields, which needs no sorting. */
+export function isUsualCall(rank: number, first: unknown, second: unknown, isLiteral?: boolean): boolean {
+  if (typeof first !== 'string' || !isPlain(second)) return false;
+  if (rank >= RANK.warn && isFailedResponse(second)) return false;
+  return isLiteral || !first.includes('%') || !countValues(first, [second]);
+}
+
+/** A call with fields alone. Their error, or their own message as pino and winston name it, gives the record's. */
+function sortLoneFields(fields: object): Arguments {
+  const errorKey = (['error', 'err'] as const).find((key) => isError(errorIn(fields, key)));
+  const own = ['msg', 'message'].map((key) => Object.getOwnPropertyDescriptor(fields, key)?.value as unknown);
+  const message =
+    own.find((text) => text && typeof text === 'string') ?? (errorKey ? errorIn(fields, errorKey) : fields);
+  return { message, fields, thrown: undefined, errorKey: errorKey ?? 'error' };
+}
+
+/** For any call but the usual one. `second` has been resolved. */
 export function sortArguments(
   redactor: Redactor,
   rank: number,
@@ -76,32 +107,38 @@ export function sortArguments(
   more: unknown[],
 ): Arguments {
   first = unwrapVue(first);
-  if (second === undefined && !more.length && isPlain(first)) {
-    // pino takes `{ err }` with no message.
-    const errorKey = (['error', 'err'] as const).find((key) => isError(errorIn(first, key)));
-    if (errorKey) return { message: errorIn(first, errorKey), fields: first, thrown: undefined, errorKey };
-  }
+  if (second === undefined && !more.length && isPlain(first) && !isFailedResponse(first)) return sortLoneFields(first);
   if (isPlain(first) && isError(second)) [first, second] = [second, first];
-  more = more.map((value, at, all) => unwrapVue(hideLabelled(redactor, at ? all[at - 1] : second, value)));
-  second = hideLabelled(redactor, first, second);
+  // A specifier's value is judged later, by the words before that specifier.
+  const hide = (label: unknown, value: unknown): unknown =>
+    countValues(label, [value]) ? value : hideLabelled(redactor, label, value);
+  more = more.map((value, at, all) => unwrapVue(hide(at ? all[at - 1] : second, value)));
+  second = hide(first, second);
   // pino's order has the fields or the error first, and then the message.
   const isSwapped = typeof second === 'string' && typeof first === 'object' && !!first;
   const message = isSwapped ? second : first;
-  const rest = [isSwapped ? first : second, ...more];
+  const rest = isSwapped ? [...more] : [second, ...more];
+  const values = rest.splice(0, countValues(message, rest));
+  if (isSwapped) rest.unshift(first);
   while (rest.length && lastOf(rest) === undefined) rest.pop();
   const take = (test: (value: unknown) => boolean): unknown => {
     const at = rest.findIndex(test);
     return at < 0 ? undefined : rest.splice(at, 1)[0];
   };
 
-  let thrown = isError(message) ? message : take(isError);
+  let thrown = standsForError(message) ? message : (take(standsForError) ?? values.find(standsForError));
   let fields = take(isPlain);
   const errorKey = isSwapped && isError(errorIn(fields, 'err')) ? 'err' : 'error';
-  if (rest.length === 1 && !isError(rest[0]) && rest[0] === (isSwapped ? first : second)) {
+  if (
+    rest.length === 1 &&
+    !isError(rest[0]) &&
+    (isSwapped ? rest[0] === first : !values.length && rest[0] === second)
+  ) {
     // With a warning or worse, a lone value that is no object is what a `catch` caught.
     const hasError = thrown || isError(errorIn(fields, errorKey));
     if (typeof rest[0] !== 'object' && !hasError && rank >= RANK.warn) thrown = rest.pop();
     else fields ??= rest.pop() ?? { value: null };
   }
-  return { message, fields, thrown, errorKey, ...(rest.length && { extras: rest }) };
+  const extras = [...values, ...rest];
+  return { message, fields, thrown, errorKey, formats: values.length > 0, ...(extras.length && { extras }) };
 }

@@ -9,6 +9,8 @@ interface Host {
   clearTimeout?(timer: unknown): void;
   setImmediate?(callback: () => void): unknown;
   document?: unknown;
+  location?: { href: string };
+  URL?: new (url: string, base?: string) => { href: string };
   WorkerGlobalScope?: unknown;
   name?: unknown;
   process?: { versions?: { node?: string } };

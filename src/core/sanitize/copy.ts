@@ -1,7 +1,9 @@
 import type { ErrorInfo, Json, JsonObject } from '../util/json.js';
 import { hasOwn } from '../util/language.js';
+import { isFailedResponse, summariseHttpError } from './http-error.js';
 import { areNames, NO_SECRET } from './keys.js';
 import type { KnownKey, Redactor } from './redact.js';
+import { splitStack } from './stack.js';
 import { isError, isPlain, summarise, tagOf } from './summary.js';
 import { REDACTED } from './text.js';
 import { cleanFrames } from './url.js';
@@ -12,6 +14,7 @@ const MAX_DEPTH = 8;
 const MAX_ERROR_DEPTH = 32;
 const MAX_WIDTH = 100;
 const MAX_KEY = 200;
+const MAX_HEADING = 200;
 const MAX_KNOWN_KEYS = 2000;
 export const MAX_TEXT = 10_000;
 /** Roughly the length of the copy as JSON. */
@@ -42,7 +45,7 @@ export function createCopier(redactor: Redactor): Copier {
 }
 
 /** Redacts text and cuts it to `max`, mark included, so that copying a copy changes nothing. */
-export function copyText(text: string, redactor: Redactor, max = MAX_TEXT): string {
+export function copyText(text: string, redactor: Pick<Redactor, 'clean'>, max = MAX_TEXT): string {
   // Looking a little past the cut finds a secret that straddles it.
   const seen = text.length > max ? text.slice(0, max + 500) : text;
   const clean = redactor.clean(seen);
@@ -136,6 +139,8 @@ function copyContents(value: object, copier: Copier, depth: number): Json {
     tag = tagOf(value);
     const summary = summarise(value, tag);
     if (summary !== undefined) return copyValue(summary, copier);
+    const response = isFailedResponse(value) && summariseHttpError(value, copier.redactor);
+    if (response) return copyErrorParts(response, copier);
   }
   if (depth > MAX_ERROR_DEPTH || (depth > MAX_DEPTH && !isPartOfError(value, copier))) return '[cut: too deep]';
   if (typeof (value as Source).toJSON === 'function') {
@@ -243,26 +248,40 @@ function copyProperties(source: object, target: Target, copier: Copier, except?:
   return target;
 }
 
-function copyErrorContents(error: Error, copier: Copier): Target {
-  const info: Target = {
-    name: copyValue(textAt(error, 'name') || tagOf(error), copier),
-    message: 'message' in error ? copyText(textOf(copyProperty(error, 'message', copier)), copier.redactor) : '',
-  };
-  const stack = textAt(error, 'stack');
-  // Stacks give way first, so that the last cause of a long chain, often the one that matters, still has room.
-  const room = copier.size < MAX_SIZE / 2 ? MAX_TEXT : 500;
-  const { redactor } = copier;
+/** The frames are worth more than V8's copy of the message, which the error has anyway. */
+function copyStack(stack: string, message: string, room: number, redactor: Redactor): string {
+  if (stack.length > room) {
+    const [heading, frames] = splitStack(stack, message);
+    stack = copyText(heading, redactor, MAX_HEADING).split('\n')[0] + frames;
+  }
   // The redactor of an older copy of the package leaves the URLs of frames alone.
-  if (stack)
-    copier.size +=
-      (info.stack = copyText(redactor.url ? stack : cleanFrames(stack, redactor), redactor, room)).length + 8;
+  return copyText(redactor.url ? stack : cleanFrames(stack, redactor), redactor, room);
+}
+
+function copyErrorContents(error: object, copier: Copier): Target {
+  return copyErrorParts(summariseHttpError(error, copier.redactor) ?? error, copier);
+}
+
+function copyErrorParts(error: object, copier: Copier): Target {
+  const { redactor, size } = copier;
+  // Long texts give way first, so that the last cause of a long chain, often the one that matters, still has room.
+  const room = size < MAX_SIZE / 2 ? MAX_TEXT : 500;
+  const message = 'message' in error ? textOf(copyProperty(error, 'message', copier)) : '';
+  const info = {
+    name: copyText(textAt(error, 'name') || tagOf(error), redactor),
+    message: copyText(message, redactor, room),
+    ...(textAt(error, 'stack') && {
+      stack: copyStack(textAt(error, 'stack'), textAt(error, 'message'), room, redactor),
+    }),
+  };
+  copier.size = Object.values(info).reduce((sum, text) => sum + text.length + 8, size);
   const unlisted = ['code', 'cause', 'errors', 'error', 'suppressed', 'constraint', 'errorDetail'].filter(
     (key) => key in error,
   );
   const rest = {};
   for (const key of new Set([...unlisted, ...Object.keys(error)])) {
     if (hasOwn(info, key)) continue;
-    Object.defineProperty(rest, key, { enumerable: true, get: () => (error as unknown as Source)[key] });
+    Object.defineProperty(rest, key, { enumerable: true, get: () => (error as Source)[key] });
   }
   return copyProperties(rest, info, copier);
 }
@@ -291,13 +310,33 @@ export function copyPlainFields(fields: object, target: Target, copier: Copier, 
   return target;
 }
 
+/** An object that is no Error can still be a client's error, or an error that a library has made plain. */
+function copyThrown(thrown: unknown, copier: Copier): Json {
+  try {
+    if (typeof thrown === 'object' && thrown && !isError(thrown) && /^(Object|Response)$/.test(tagOf(thrown))) {
+      const summary = summariseHttpError(thrown, copier.redactor);
+      if (summary) return copyErrorParts(summary, copier);
+      if (isPlain(thrown) && textAt(thrown, 'stack')) {
+        // pino's serialiser writes `type` and `msg`.
+        const name = textAt(thrown, 'name') || textAt(thrown, 'type') || 'Error';
+        return copyErrorParts({ message: textAt(thrown, 'msg'), ...thrown, name }, copier);
+      }
+    }
+  } catch {
+    // The ordinary copy says what could not be read.
+  }
+  return copyValue(thrown, copier);
+}
+
 /** Anything that was thrown, as an ErrorInfo. */
 export function copyError(thrown: unknown, copier: Copier): ErrorInfo {
-  const value = copyValue(thrown, copier);
+  const value = copyThrown(unwrapVue(thrown), copier);
   const like = value as Partial<ErrorInfo> | null;
   if (typeof like?.name === 'string' && typeof like.message === 'string') return like as ErrorInfo;
-  const message = typeof like?.message === 'string' ? like.message : copyText(textOf(value), copier.redactor);
-  return { name: 'NonError', message, value };
+  // An element's event that says no more than what failed to load reads best by itself.
+  const own =
+    like?.message ?? (like?.url && !like.error && /^\[\w+ error on </.test(textAt(like, 'event')) && like.event);
+  return { name: 'NonError', message: typeof own === 'string' ? own : copyText(textOf(value), copier.redactor), value };
 }
 
 /** True for the copy of an Error. */

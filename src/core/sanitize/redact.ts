@@ -1,4 +1,4 @@
-import { check, checkFunction, checkKeys, checkList, checkSwitch } from '../util/check.js';
+import { check, checkFlag, checkFunction, checkKeys, checkList, checkSwitch } from '../util/check.js';
 import { createKeyRules, normalise } from './keys.js';
 import { findShapes } from './shapes.js';
 import { findEncoded, hide, REDACTED, type TextRange } from './text.js';
@@ -14,6 +14,11 @@ export interface RedactOptions {
   patterns?: readonly (RegExp | ((text: string) => string))[];
   /** Has the last word on each URL that hindlog records by itself. It gets the cleaned URL, and the original. */
   url?: (url: string, original: string) => string;
+  /**
+   * Keep only the method, URL, status and code of an HTTP client's error. With `false` it keeps all its properties,
+   * the bodies and headers among them, and only the secrets in those are hidden. Default: true.
+   */
+  httpErrors?: boolean;
 }
 
 /** Other copies of the package in the same page use this object, so its members keep their meaning. */
@@ -22,6 +27,7 @@ export interface Redactor {
   readonly clean: (text: string) => string;
   /** Absent if an older copy made the redactor, so call `cleanUrl`. */
   readonly url?: (url: string) => string;
+  readonly keepsHttpErrors?: boolean;
   /** What these rules made of the keys met so far. */
   readonly keys: Map<string, KnownKey>;
   /** And of the messages. */
@@ -75,10 +81,12 @@ export function createRedactor(options: boolean | RedactOptions = true): Redacto
     messages: new Map<string, ParsedMessage>(),
     start: { next: undefined },
   };
-  if (options === false) return { isSecret: () => false, clean: (text) => text, url: stripUrl, ...known };
+  if (options === false)
+    return { isSecret: () => false, clean: (text) => text, url: stripUrl, keepsHttpErrors: true, ...known };
   if (options === true) options = {};
   checkSwitch(options, 'redact');
-  checkKeys(options, 'redact', ['keys', 'allow', 'patterns', 'url']);
+  checkKeys(options, 'redact', ['keys', 'allow', 'patterns', 'url', 'httpErrors']);
+  const keepsHttpErrors = !checkFlag(options.httpErrors ?? true, 'redact.httpErrors');
   const rules = createKeyRules(parseNames(options.keys, 'redact.keys'), parseNames(options.allow, 'redact.allow'));
   const patterns = checkList(options.patterns, 'redact.patterns', (pattern, path) => {
     check(typeof pattern === 'function' || pattern instanceof RegExp, path, pattern, 'a RegExp or a function');
@@ -120,6 +128,6 @@ export function createRedactor(options: boolean | RedactOptions = true): Redacto
     return text;
   }
 
-  const redactor: Redactor = { isSecret: rules.isSecret, clean, url, ...known };
+  const redactor: Redactor = { isSecret: rules.isSecret, clean, url, keepsHttpErrors, ...known };
   return redactor;
 }

@@ -24,7 +24,7 @@ export function isError(value: unknown): value is Error {
   }
 }
 
-type Read = (object: object, key: string) => unknown;
+export type Read = (object: object, key: string) => unknown;
 
 /** Markup and custom elements can shadow any property of a node. The host's own getter is the furthest up the chain. */
 export function hostValue(node: object, key: string): unknown {
@@ -48,6 +48,7 @@ export function selectorOf(node: object): string {
   return parts.map((part) => part.slice(0, 100)).join('');
 }
 
+const LOADERS = /^(script|link|img|image|video|audio|source|track|iframe|object|embed)(?![\w-])/;
 const FAILURE = /error|fail|abort|timeout|close|reject|violation/i;
 /** The properties in which events and host objects say what went wrong. */
 const REASONS =
@@ -64,6 +65,16 @@ function reasonsOf(value: object, read: Read, found?: Record<string, unknown>): 
     }
   }
   return found;
+}
+
+/** What an element such as a script or an image loads. */
+function sourceOf(element: object): { url: string } | undefined {
+  const url = ['currentSrc', 'src', 'href', 'data']
+    .map((key) => hostValue(element, key))
+    // In SVG it is an object.
+    .map((value) => (value as { baseVal?: unknown } | undefined)?.baseVal ?? value)
+    .find((value) => value && typeof value === 'string');
+  return url ? { url: stripUrl(url as string) } : undefined;
 }
 
 /** What to copy in place of an object whose own properties would say nothing, or far too much. Undefined for any other. */
@@ -89,7 +100,8 @@ export function summarise(value: object, tag: string, read: Read = Reflect.get):
     // Other events stay short: the `code` of a key is what the user typed.
     if (!FAILURE.test(kind)) return event;
     // A request, a reader or a media element keeps the reason itself. Any other node has only the app's properties.
-    const ofTarget = !node || /^(video|audio)(?![\w-])/.test(node) ? reasonsOf(target, read) : undefined;
+    const source = node && LOADERS.test(node) ? sourceOf(target) : undefined;
+    const ofTarget = !node || /^(video|audio)(?![\w-])/.test(node) ? reasonsOf(target, read, source) : source;
     const reasons = reasonsOf(value, read, ofTarget);
     return reasons ? { event, ...reasons } : event;
   }

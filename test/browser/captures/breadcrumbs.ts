@@ -165,4 +165,25 @@ inBrowsers('breadcrumbs', (web) => {
     ];
     expect([page, task, dropped]).toEqual([expected, expected, 114]);
   });
+
+  test('each GraphQL operation is a breadcrumb of its own, without its variables', async () => {
+    web.server.route('/graphql', (_, response) => response.end('{}'));
+    const tab = await openStarted(web);
+    const crumbs = await tab.evaluate(async () => {
+      const body = (query) => JSON.stringify({ query, variables: { name: 'PRIVATE' } });
+      await fetch('/graphql', { method: 'POST', body: body('query Cart { cart }') });
+      await fetch('/graphql', { method: 'POST', body: body('mutation Pay { pay(to: "PRIVATE") }') });
+      const xhr = new XMLHttpRequest();
+      xhr.open('POST', '/graphql', false);
+      xhr.send(body('{ me }'));
+      await fetch(`/graphql?${new URLSearchParams({ query: 'query Stock { stock }', variables: '"PRIVATE"' })}`);
+      return story();
+    });
+    const url = `${web.server.origin}/graphql`;
+    expect(crumbs.map(({ message }) => message)).toEqual([
+      ...['Cart', 'Pay', 'me'].map((name) => `POST ${url} ${name} 200`),
+      `GET ${url} Stock 200`,
+    ]);
+    expect(JSON.stringify(crumbs)).not.toContain('PRIVATE');
+  });
 });

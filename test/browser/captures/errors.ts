@@ -102,4 +102,19 @@ inBrowsers('what failed', (web) => {
       refused: ['errors.ignore', 'breadcrumbs.ignoreUrls[0]', 'page'].map((name) => expect.stringContaining(name)),
     });
   });
+
+  test('the error event of a script or an image has its URL, without the query', async () => {
+    const tab = await openStarted(web);
+    const urls = await tab.evaluate(async () => {
+      const elements = { script: { src: '/a.js?PRIVATE' }, img: { src: '/b.png?PRIVATE' } };
+      elements.link = { rel: 'stylesheet', href: '/c.css?PRIVATE' };
+      for (const [tag, properties] of Object.entries(elements)) {
+        const element = Object.assign(document.createElement(tag), properties);
+        const event = await new Promise((failed) => (document.body.appendChild(element).onerror = failed));
+        log.error('loading failed', event);
+      }
+      return records.map(({ fields }) => fields.url);
+    });
+    expect(urls).toEqual(['/a.js', '/b.png', '/c.css'].map((path) => web.server.origin + path));
+  });
 });
