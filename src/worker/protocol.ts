@@ -60,6 +60,8 @@ export type WireCommand =
       readonly source: string;
       readonly task?: string | undefined;
       readonly all?: boolean | undefined;
+      readonly logger?: string | undefined;
+      readonly level?: number | undefined;
     })
   | { readonly op: 'end' | 'release' | 'discard'; readonly scope: Chain };
 

@@ -13,6 +13,7 @@ import { guardLoops } from '../util/loop-guard.js';
 import { parsePatterns, type Patterns } from '../util/patterns.js';
 import { single } from '../util/single.js';
 import { EARLY, type EarlyErrors } from './early.js';
+import { watchLeaving } from './leaving.js';
 
 export interface CaptureErrorsOptions {
   /** Errors to hold as debug records, which release nothing. A string matches any `name: message` that contains it. */
@@ -27,7 +28,7 @@ export function prepareErrors(options: CaptureErrorsOptions, path: string): () =
     single('errors', () => {
       const state = uncaughtState();
       state.isIgnored = options.ignore && isIgnored;
-      return together(() => (state.isIgnored = undefined), guardLoops(), captureUncaught());
+      return together(() => (state.isIgnored = undefined), guardLoops(), watchLeaving(), captureUncaught());
     });
 }
 

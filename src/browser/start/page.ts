@@ -21,13 +21,15 @@ export function capturePage(): () => void {
   return single('page', () => {
     const { config, identity } = getShared();
     const first = identity.seq;
-    config.addPage = (record) => {
+    config.addPage = (record, earlyUrl) => {
       const isOwn = record.source === identity.source;
-      // A crash report and the records it releases are another page's. Where an earlier call was made is not known.
-      if (record.page || record.released || record.logger === 'hindlog.crash' || (isOwn && record.seq < first)) return;
+      // A crash report and the records it releases are another page's.
+      if (record.page || record.released || record.logger === 'hindlog.crash') return;
+      // An older copy of the package does not say where its early calls were made.
+      if (isOwn && record.seq < first && !earlyUrl) return;
       // The page may have moved on while a worker's record was on its way.
       if (RANK[record.level] >= RANK.error)
-        record.page = describePage(isOwn ? undefined : pastUrls().find(([left]) => left > record.time)?.[1]);
+        record.page = describePage(isOwn ? earlyUrl : pastUrls().find(([left]) => left > record.time)?.[1]);
     };
     return () => (config.addPage = undefined);
   });

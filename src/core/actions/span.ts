@@ -18,7 +18,7 @@ import { joinTask, leaveScope, liveScope, openTask, shareTask } from '../trackin
 import { check, checkDuration, checkFlag, checkKeys } from '../util/check.js';
 import type { JsonObject } from '../util/json.js';
 import { formatTraceHeaders, type TraceHeaders } from './traceparent.js';
-import { failContext, isCancellation } from './track.js';
+import { failWork, isCancellation } from './track.js';
 
 export interface ActionOptions {
   /** The level of the `started` and `succeeded` records. Default: 'info'. */
@@ -171,7 +171,8 @@ export class Span {
 
   #overdue(): void {
     const { task, action } = this.context.span;
-    failContext(this.state.shared, this.context, { task });
+    if (!isWanted(this.state, this.context, RANK.fatal)) return;
+    failWork(this.state, this.context, task);
     this.state.shared.config.onSlow?.(this.context.span, this.#type, this.#began);
     report('action', '{type} is still running after {slow} ms', { type: this.#type, slow: this.#slow, task, action });
   }
@@ -183,13 +184,13 @@ export class Span {
     this.#forgetIfCleared();
     const { shared } = this.state;
     const duration = this.#elapsed();
-    const cancelled = threw && isCancellation(error);
+    const cancelled = threw && isCancellation(shared, error);
     const failed = threw && !cancelled;
     const slow = duration > this.#slow && !cancelled;
     if (duration > this.#slow) shared.config.onSlow?.(this.context.span, this.#type, this.#began, true);
     if (failed || slow) {
       const isWholeTask = slow || this.#isEntry || this.#task.open === 1;
-      failContext(shared, this.context, { task: isWholeTask ? this.context.span.task : undefined });
+      failWork(this.state, this.context, isWholeTask ? this.context.span.task : undefined);
     }
     if (this.#notesCut)
       this.#notes!.push({ elapsed: duration, message: `[cut: ${this.#notesCut} more notes]`, fields: {} });

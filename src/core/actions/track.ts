@@ -1,6 +1,7 @@
 import { runInContext } from '../call/context.js';
-import { contextFor, type LoggerState, withOwnContext } from '../call/logger-state.js';
-import type { Context, Shared } from '../shared/contract.js';
+import { contextFor, levelInPlace, type LoggerState, withOwnContext } from '../call/logger-state.js';
+import type { Context, FailCommand, Shared } from '../shared/contract.js';
+import { failureRules } from '../shared/features.js';
 import { leaveScope, liveScope, openScope, parseRules, type TrackingOptions } from '../tracking/scope.js';
 import { settle } from './settle.js';
 
@@ -8,7 +9,7 @@ import { settle } from './settle.js';
 export function failContext(
   shared: Shared,
   { scope, within }: Context,
-  reach: { task?: string | undefined; all?: boolean } = {},
+  reach: Pick<FailCommand, 'task' | 'all' | 'logger' | 'level'> = {},
 ): void {
   shared.pipeline.submit({
     op: 'fail',
@@ -20,9 +21,17 @@ export function failContext(
   });
 }
 
-/** An AbortError means that the app asked for the work to stop, so it is no failure. A TimeoutError is one. */
-export function isCancellation(error: unknown): boolean {
+/** The same for the work of a logger, which releases nothing if it is off. */
+export function failWork(state: LoggerState, context: Context, task?: string): void {
+  failContext(state.shared, context, { task, logger: state.name, level: levelInPlace(state, context) });
+}
+
+/** True if the app asked for the work to stop, or the user left the page, which is no failure. A TimeoutError is one. */
+export function isCancellation(shared: Shared, error: unknown): boolean {
   try {
+    const { isAbortReason, isCutShort } = failureRules(shared);
+    // A client may wrap the reason in an error of its own.
+    if (isAbortReason?.(error) || isAbortReason?.((error as Error).cause) || isCutShort?.(error)) return true;
     const aborted = error as Error & { code?: unknown; config?: { signal?: { reason?: unknown } } };
     if (aborted.name !== 'AbortError' && aborted.code !== 'ERR_CANCELED') return false;
     // Node's own APIs and axios each throw one error for any signal, and keep the signal's reason.
@@ -46,7 +55,7 @@ export function track<T>(state: LoggerState, options: TrackingOptions, work: (in
   return settle(() => runInContext(shared, context, () => work(withOwnContext(state, context, false))), {
     succeed: () => leaveScope(shared, scope),
     fail(error) {
-      if (!isCancellation(error)) failContext(shared, context);
+      if (!isCancellation(shared, error)) failWork(state, context);
       leaveScope(shared, scope);
     },
   });

@@ -1,8 +1,10 @@
 // From a log call to a record in the pipeline.
 
+import { host } from '../host/globals.js';
 import { createRecord, fillMessage } from '../record/create.js';
 import { type Level, RANK } from '../record/level.js';
 import type { LogRecord } from '../record/record.js';
+import { fillSpecifiers } from '../record/specifiers.js';
 import {
   type Copier,
   copyError,
@@ -14,12 +16,12 @@ import {
   type Target,
   textOf,
 } from '../sanitize/copy.js';
-import { isPlain } from '../sanitize/summary.js';
-import type { Context, Shared } from '../shared/contract.js';
+import type { Context, LogCommand, Shared } from '../shared/contract.js';
 import { submitFault } from '../shared/diagnostics.js';
+import { failureRules } from '../shared/features.js';
 import { liveScope } from '../tracking/scope.js';
-import { errorAmong, errorIn, type ErrorKey, resolveFields, sortArguments } from './arguments.js';
-import { boundFields, type LoggerState, routeFor } from './logger-state.js';
+import { errorAmong, errorIn, type ErrorKey, isUsualCall, resolveFields, sortArguments } from './arguments.js';
+import { boundFields, levelInPlace, type LoggerState } from './logger-state.js';
 
 /** Roughly what a record's own keys and ids add to its JSON. */
 const OVERHEAD = 150;
@@ -57,6 +59,26 @@ export function baseFields(state: LoggerState, context: Context | undefined): Ta
   return app || bound || context?.fields ? { ...app, ...context?.fields, ...bound } : {};
 }
 
+function commandFor(
+  state: LoggerState,
+  context: Context | undefined,
+  record: LogRecord,
+  size: number,
+  slow?: number,
+): LogCommand {
+  return {
+    op: 'log',
+    record,
+    size: size + record.message.length + OVERHEAD,
+    route: state.route,
+    scope: liveScope(context?.scope),
+    within: context?.within,
+    level: levelInPlace(state, context),
+    slow,
+    url: state.shared.pipeline.earlyRoom === undefined ? undefined : host.location?.href,
+  };
+}
+
 export function submitRecord(
   state: LoggerState,
   context: Context | undefined,
@@ -64,17 +86,16 @@ export function submitRecord(
   size: number,
   slow?: number,
 ): void {
-  const { pipeline, config } = state.shared;
-  pipeline.submit({
-    op: 'log',
-    record,
-    size: size + record.message.length + OVERHEAD,
-    route: state.route,
-    scope: liveScope(context?.scope),
-    within: context?.within,
-    level: context?.level ?? (config.upstream && routeFor(state).ownLevel),
-    slow,
-  });
+  state.shared.pipeline.submit(commandFor(state, context, record, size, slow));
+}
+
+/** A warning or worse may be no news: a request that leaving the page cut short, or one more of the same error. */
+function submitFailure(shared: Shared, command: LogCommand, call: Call): void {
+  const { isCutShort, admit } = failureRules(shared);
+  const { record } = command;
+  if (isCutShort?.(record.error ?? record.message))
+    shared.pipeline.submit({ ...command, record: { ...record, level: 'debug' } });
+  else if (!record.error || call.folded || !admit || admit(command)) shared.pipeline.submit(command);
 }
 
 export interface Call {
@@ -83,6 +104,8 @@ export interface Call {
   readonly entry?: object;
   /** The message is no template. */
   readonly literal?: boolean;
+  /** The caller folds repeats itself, and this is its count, if any. */
+  readonly folded?: boolean;
   readonly repeats?: number | undefined;
 }
 
@@ -101,11 +124,13 @@ export function logRecord(
     let thrown: unknown;
     let errorKey: ErrorKey = 'error';
     let extras: unknown[] | undefined;
-    const isUsual = typeof first === 'string' && !more.length && isPlain(fields);
+    let formats: boolean | undefined;
+    const rank = RANK[call.level];
+    const isUsual = !more.length && isUsualCall(rank, first, fields, call.literal);
     if (!isUsual && (fields !== undefined || typeof first !== 'string' || more.length))
-      ({ message, fields, thrown, errorKey, extras } = sortArguments(
+      ({ message, fields, thrown, errorKey, extras, formats } = sortArguments(
         copier.redactor,
-        RANK[call.level],
+        rank,
         first,
         fields,
         more,
@@ -124,8 +149,7 @@ export function logRecord(
       : copyFields(fields, base, copier, except);
     if (extras) (copied as Record<string, unknown>)['args' in copied ? 'moreArgs' : 'args'] = copyValue(extras, copier);
     // An Error under another key, such as `err`, is the record's too. It stays a field, which a placeholder may name.
-    if (!error && fields && RANK[call.level] >= RANK.warn && (error = errorAmong(copied, fields)))
-      errorSize = copier.size;
+    if (!error && fields && rank >= RANK.warn && (error = errorAmong(copied, fields))) errorSize = copier.size;
 
     const isTemplate = typeof message === 'string';
     const text = isTemplate
@@ -136,7 +160,8 @@ export function logRecord(
     const { identity, config } = state.shared;
     const record = createRecord(identity, call.level, state.name, text, copied);
     if (error) record.error = error;
-    if (isTemplate && !call.literal) fillMessage(record, copier.redactor);
+    if (formats) fillSpecifiers(record, copier.redactor);
+    else if (isTemplate && !call.literal) fillMessage(record, copier.redactor);
     else record.message = copyText(text, copier.redactor);
     if (call.repeats) record.repeats = call.repeats;
     if (call.entry) config.addCallSite?.(record, call.entry);
@@ -144,7 +169,9 @@ export function logRecord(
       record.task = context.span.task;
       record.action = context.span.action;
     }
-    submitRecord(state, context, record, errorSize + copier.size);
+    const command = commandFor(state, context, record, errorSize + copier.size);
+    if (rank < RANK.warn) state.shared.pipeline.submit(command);
+    else submitFailure(state.shared, command, call);
   };
   guarded(state.shared, work, call.level);
 }

@@ -65,6 +65,11 @@ export function routeFor(state: LoggerState): Route {
   return state.route.stale ? (state.route = state.shared.pipeline.routeOf(state.name)) : state.route;
 }
 
+/** The level that takes the place of the logger's where a command is applied, which may be in the page. */
+export function levelInPlace(state: LoggerState, context: Context | undefined): number | undefined {
+  return context?.level ?? (state.shared.config.upstream && routeFor(state).ownLevel);
+}
+
 export function contextFor(state: LoggerState): Context | undefined {
   const ambient = ambientContext(state.shared);
   return state.context ? mergeContexts(state.context, ambient, state.isAction) : ambient;

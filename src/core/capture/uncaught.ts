@@ -13,8 +13,10 @@ import { RANK } from '../record/level.js';
 import { copyError, createCopier } from '../sanitize/copy.js';
 import { isError } from '../sanitize/summary.js';
 import { cleanUrl } from '../sanitize/url.js';
-import { seenErrors } from '../shared/features.js';
+import { failureRules, seenErrors } from '../shared/features.js';
 import type { ErrorInfo } from '../util/json.js';
+import { watchAbortReasons } from './abort-reasons.js';
+import { foldRepeats, repeatKey } from './repeats.js';
 
 export interface ErrorEventLike {
   readonly type?: string;
@@ -49,15 +51,16 @@ const titleOf = ({ name, message }: ErrorInfo): string => `${name}: ${message}`;
 
 /**
  * An uncaught error has no known scope, so it releases all that is held. No logger's level silences it.
- * One that is harmless, or that the app ignores, is an ordinary debug record.
+ * One that is harmless, that the app ignores or that comes from leaving the page is an ordinary debug record.
  */
 export function recordUncaught(message: string, fields: object, repeats?: number): void {
   const shared = getShared();
   const state = createLoggerState(shared, 'hindlog.uncaught');
-  const title = 'error' in fields ? titleOf(copyOf(fields.error)) : message;
-  if (!HARMLESS.test(title) && !uncaughtState().isIgnored?.(title)) {
+  const error = 'error' in fields ? copyOf(fields.error) : undefined;
+  const title = error ? titleOf(error) : message;
+  if (!HARMLESS.test(title) && !uncaughtState().isIgnored?.(title) && !failureRules(shared).isCutShort?.(error)) {
     failContext(shared, {}, { all: true });
-    logRecord(state, { level: 0 }, { level: 'error', repeats }, message, fields);
+    logRecord(state, { level: 0 }, { level: 'error', folded: true, repeats }, message, fields);
   } else if (isWanted(state, undefined, RANK.debug)) {
     logRecord(state, undefined, { level: 'debug', repeats }, message, fields);
   }
@@ -103,12 +106,9 @@ function recordRejection(reason: unknown, repeats?: number): void {
   recordUncaught('Unhandled rejection: {error}', { error, ...tagExtension(error) }, repeats);
 }
 
-/** The same for an error that is thrown again from the same place, even with other numbers in its message. */
-function repeatKey(event: ErrorEventLike): string {
-  const error = copyOf(event.reason ?? event.message);
-  // A minified script is one line, and a rejection's place is only in its stack.
-  const place = /:\d+:\d+\)?$/m.exec(`${error.stack}`)?.[0] ?? `${event.lineno}:${event.colno}`;
-  return `${event.filename}:${place} ${titleOf(error).slice(0, 200).replace(/\d+/g, '')}`;
+/** A rejection's place is only in its stack, and an error event may have nothing but a place. */
+function eventKey({ reason, message, filename, lineno, colno }: ErrorEventLike): string {
+  return `${filename}:${lineno}:${colno} ${repeatKey(copyOf(reason ?? message))}`;
 }
 
 /** Listens on the global object, and returns the undo. The app's own handlers are not disturbed. */
@@ -128,7 +128,7 @@ export function captureUncaught(): () => void {
       state.seen.add((errors.last = event));
       const bubbled = event.error ? -1 : errors.bubbling.indexOf(errorKey(event));
       if (bubbled >= 0) errors.bubbling.splice(bubbled, 1);
-      else if (limiter.admit(repeatKey(event), event)) record(event);
+      else if (limiter.admit(eventKey(event), event)) record(event);
     } catch {
       // The app made this event up, with anything in it.
       countDropped('malformed');
@@ -142,6 +142,8 @@ export function captureUncaught(): () => void {
   });
   return together(
     limiter.settle,
+    foldRepeats(getShared()),
+    watchAbortReasons(getShared()),
     () => stopWatchingZone?.(),
     listen(globalThis, 'error', listener),
     listen(globalThis, 'unhandledrejection', listener),

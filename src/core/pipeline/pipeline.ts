@@ -4,7 +4,7 @@ import { outsideKnownZone, outsideZone } from '../host/zone.js';
 import { isOff, RANK } from '../record/level.js';
 import type { LogRecord } from '../record/record.js';
 import { adopt } from '../shared/adopt.js';
-import type { Command, LogCommand, Observer, Pipeline, Shared } from '../shared/contract.js';
+import type { Command, FailCommand, LogCommand, Observer, Pipeline, Shared } from '../shared/contract.js';
 import { createDiagnostic, submitFault } from '../shared/diagnostics.js';
 import { createTracker } from '../tracking/tracker.js';
 import { createDeliverer } from './deliver.js';
@@ -41,16 +41,22 @@ export function createPipeline(shared: Shared): Pipeline {
     if (isOff(level)) return;
     const rank = RANK[record.level];
     const shown = rank >= level;
-    if (rank >= RANK.error) config.addPage?.(record);
+    if (rank >= RANK.error) config.addPage?.(record, command.url);
     tracker.track(command, rank, shown);
     notify(record, shown);
     if (shown) deliver(record, from, route.stale ? undefined : route);
+  }
+
+  function fail(command: FailCommand): void {
+    const { logger, level } = command;
+    if (typeof logger !== 'string' || !isOff(level ?? routeOf(logger).level)) tracker.apply(command);
   }
 
   /** `from` is the sink or filter that gave the command. It does not see its own records. */
   function apply(command: Command, from?: object): void {
     if (config.upstream) config.upstream.take(command, from);
     else if (command.op === 'log') log(command, from);
+    else if (command.op === 'fail') fail(command);
     else if (command.op !== 'tell') tracker.apply(command);
     else if (command.resume) command.resume();
     else {

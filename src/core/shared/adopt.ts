@@ -1,5 +1,6 @@
 import { fillMessage } from '../record/create.js';
 import type { Draft, LogRecord } from '../record/record.js';
+import { fillSpecifiers, specifiersOf } from '../record/specifiers.js';
 import { copyError, copyFields, copyText, createCopier } from '../sanitize/copy.js';
 import type { Shared } from './contract.js';
 
@@ -13,11 +14,12 @@ export function adopt({ config }: Shared, record: LogRecord): LogRecord {
     const copy = {
       ...part,
       // A message that was filled in from fields may have a secret that only they can reveal.
-      message: copyText(part.template ?? part.message, redactor),
+      message: part.template ?? copyText(part.message, redactor),
       fields: copyFields(part.fields, { ...under }, createCopier(redactor)),
     };
     if (part.error) copy.error = { ...copyError(part.error, createCopier(redactor)), name: part.error.name };
-    if (part.template) fillMessage(copy, redactor);
+    const hasValues = Array.isArray(copy.fields.moreArgs ?? copy.fields.args);
+    if (part.template) (hasValues && specifiersOf(part.template).length ? fillSpecifiers : fillMessage)(copy, redactor);
     return copy;
   }
   return { ...again(record, fields), ...(record.notes && { notes: record.notes.map((note) => again(note)) }) };

@@ -59,7 +59,7 @@ export interface ActiveConfig {
   /** Adds to a record during the call of `entry`. */
   addCallSite?: ((record: Draft, entry: object) => void) | undefined;
   /** Gets each error or fatal record, and each diagnostic, before anything else does. */
-  addPage?: ((record: Draft) => void) | undefined;
+  addPage?: ((record: Draft, url?: string) => void) | undefined;
   /** Gets a record that is about to be held. If it returns a set, the record is in it while held, and takes no room. */
   shareOf?: ((record: Draft, scope: Scope) => Set<HeldRecord> | undefined) | undefined;
   /** Gets a record before filters and sinks do. If it returns true, it has taken the record. */
@@ -187,6 +187,8 @@ export interface LogCommand extends Place {
   readonly slow?: number | undefined;
   /** It was made in a worker or frame, so a failure here may have overtaken it. */
   readonly remote?: boolean;
+  /** For an error from before the first configuration, the page's URL at the call. */
+  readonly url?: string | undefined;
 }
 
 export interface FailCommand extends Place, Pick<LogRecord, 'time' | 'source'> {
@@ -195,6 +197,9 @@ export interface FailCommand extends Place, Pick<LogRecord, 'time' | 'source'> {
   readonly task?: string | undefined;
   /** The error was uncaught, so its scope is unknown. */
   readonly all?: boolean | undefined;
+  /** The logger of the work that failed, and what takes the place of its level. If that is off, nothing is released. */
+  readonly logger?: string | undefined;
+  readonly level?: number | undefined;
 }
 
 /** Delivers a record whatever the loggers' levels, and releases nothing. Its `op` is fixed by the worker protocol. */

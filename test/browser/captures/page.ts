@@ -64,4 +64,16 @@ inBrowsers('record.page', (web) => {
     }, script);
     expect(record.page.url).toBe(`${web.server.origin}/app`);
   });
+
+  test('an error that was logged before start() has the page as it was at the call', async () => {
+    const tab = await web.open('/?PRIVATE');
+    const page = await tab.evaluate(() => {
+      kit.getLogger('app').error('early');
+      history.pushState(null, '', '/later');
+      const sink = kit.collector();
+      kit.start({ console: false, ring: false, sinks: [sink] });
+      return sink.records[0].page;
+    });
+    expect(page).toMatchObject({ url: `${web.server.origin}/`, userAgent: expect.stringContaining('Mozilla') });
+  });
 });

@@ -2,7 +2,7 @@ import { getLogger, logCall, memoryRing, stats } from 'hindlog';
 import { ringBuffer } from 'hindlog/idb';
 import { describe, expect, test } from 'vitest';
 import { formatLine } from '../../../src/core/internal.ts';
-import { capture, tick } from '../../support/capture.ts';
+import { capture, collector, freshPackage, tick } from '../../support/capture.ts';
 
 const log = getLogger('app');
 
@@ -131,3 +131,30 @@ test.each([ringBuffer, memoryRing])(
     expect(sink.records.at(-1).fields).toEqual({ after: true });
   },
 );
+
+describe('work on a logger that is off releases nothing', () => {
+  const fail = () => {
+    throw new Error('no');
+  };
+  const ways = [
+    ['an action', (off) => expect(() => off.action('sync', fail)).toThrow('no')],
+    ['a track', (off) => expect(() => off.track(fail)).toThrow('no')],
+    ['a slow action', (off) => off.action('sync', () => tick(20), { slow: 1 })],
+  ];
+
+  test.each(ways)('%s', async (_, run) => {
+    const sink = capture({ tracking: true, loggers: { vendor: 'off' } });
+    log.debug('on the page');
+    await run(getLogger('vendor.sync'));
+    expect([sink.records, stats().held]).toEqual([[], 1]);
+  });
+
+  test('even if it failed before the configuration', async () => {
+    const fresh = await freshPackage();
+    fresh.getLogger('app').debug('on the page');
+    fresh.getLogger('vendor').startAction('sync').fail(new Error('no'));
+    const sink = collector();
+    fresh.configure({ tracking: true, loggers: { vendor: 'off' }, sinks: [sink] });
+    expect([sink.records, fresh.stats().held]).toEqual([[], 1]);
+  });
+});

@@ -50,6 +50,9 @@ test.each([
     { password: '[redacted]', args: [1, { token: '[redacted]' }] },
   ],
   ['info', ['got', 1, 2, error], 'got', { args: [1, 2] }, asError],
+  ['info', [{ id: 7 }], '{"id":7}', { id: 7 }],
+  ['info', [{ id: 7, msg: 'saved {id}' }], 'saved 7', { id: 7, msg: 'saved {id}' }],
+  ['warn', [{ message: 'slow', err: error }], 'slow', { message: 'slow' }, asError],
   ['info', [{ a: 1 }, { b: 2 }], '{"a":1}', { b: 2 }],
 ])('call %#, of %s, loses no argument', (level, args, message, fields, thrown) => {
   const { records } = capture();
