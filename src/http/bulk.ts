@@ -29,12 +29,13 @@ const detailsOf = (rest: object): string | undefined => (Object.keys(rest).lengt
 /** Every document has the same keys with the same types. Users' keys and values are only ever inside strings. */
 function documentOf(record: LogRecord): object {
   const { time, level, logger, message, template, source, seq, session, task, action, parent, status } = record;
-  const { fields, error, notes, site, duration, repeats, released, cancelled, page } = record;
+  const { fields, error, notes, site, duration, repeats, released, cancelled, page, deviceTime } = record;
   const { url, userAgent, ...pageDetails } = page ?? {};
   const { name, message: errorMessage, stack, ...details } = error ?? {};
   return {
     '@timestamp': new Date(time).toISOString(),
     ...{ level, logger, message, template, source, seq, session, task, action, parent, status, duration, repeats },
+    deviceTime: typeof deviceTime === 'number' ? deviceTime : undefined,
     released: released ? true : undefined,
     cancelled: cancelled ? true : undefined,
     page: page && { url: textOf(url), userAgent: textOf(userAgent), details: detailsOf(pageDetails) },

@@ -286,7 +286,7 @@ test('shutdown() stops it', async () => {
 test.each(['ndjson', 'otlp', 'elasticsearch'])('%s leaves out no key of a record', async (format) => {
   const full = record(0, {
     ...{ template: 't', session: 's', task: '1'.repeat(32), action: '2'.repeat(16), parent: '3'.repeat(16) },
-    ...{ status: 'failed', duration: 1, notes: [], repeats: 2, released: true, cancelled: true },
+    ...{ status: 'failed', duration: 1, notes: [], repeats: 2, released: true, cancelled: true, deviceTime: 5 },
     page: { url: 'https://shop.example/cart', userAgent: 'Firefox' },
     ...{ error: { name: 'Error', message: 'e' }, site: { file: 'a.js', line: 1, column: 1 } },
   });

@@ -41,6 +41,8 @@ export interface PageInfo {
 export interface LogRecord {
   /** Wall clock, in milliseconds since the epoch. */
   readonly time: number;
+  /** What the device's clock said, when it was wrong and a collector has corrected `time`. */
+  readonly deviceTime?: number;
   readonly level: Level;
   /** A dotted name; '' is the root. */
   readonly logger: string;

@@ -26,6 +26,7 @@ export function logRecord(record: LogRecord): object {
       'hindlog.duration': record.duration,
       'hindlog.notes': record.notes,
       'hindlog.repeats': record.repeats,
+      'hindlog.deviceTime': record.deviceTime,
       'hindlog.released': record.released,
     }),
     traceId,

@@ -118,7 +118,7 @@ function readLog(item: Unknown, logger: unknown, service: string, context: Forma
     action: (isOurs && item.spanId) || undefined,
   };
   if (isOurs) take(fields, 'log.record.uid');
-  for (const key of ['template', 'parent', 'status', 'duration', 'notes', 'repeats', 'released'])
+  for (const key of ['template', 'parent', 'status', 'duration', 'notes', 'repeats', 'released', 'deviceTime'])
     record[key] = take(fields, `hindlog.${key}`);
   return [record];
 }
