@@ -1,14 +1,9 @@
 import type { JsonObject, LogRecord, Ring } from '../core/index.js';
 import { toJson } from '../core/internal.js';
+import type { Verdict } from './isolate.js';
 
 /** What a receiver that answered 2xx did not take after all. */
-export interface Remainder {
-  /** To be sent again. */
-  readonly again?: readonly LogRecord[];
-  /** How many it will never take. */
-  readonly refused?: number;
-  readonly reason?: string | undefined;
-}
+export type Remainder = Pick<Verdict<LogRecord>, 'again' | 'refused' | 'reason' | 'final'>;
 
 /** How records are written for one kind of receiver, and how its answers are read. */
 export interface Protocol {

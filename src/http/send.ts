@@ -1,7 +1,7 @@
 // One try at getting a batch to a receiver. Browsers and the relaying collector share it.
 
 import type { LogRecord } from '../core/index.js';
-import { randomHex } from '../core/internal.js';
+import { deliver, type Receiver, testRecord, type Verdict } from './isolate.js';
 import { request, type Target } from './request.js';
 import type { Protocol } from './protocol.js';
 
@@ -9,11 +9,8 @@ export type { HeaderMap, Target } from './request.js';
 
 /** No answer silences delivery for longer. */
 const MAX_RETRY_AFTER = 3_600_000;
-/** After this many refused records and no accepted one, the receiver is tested. */
-const MAX_SUSPECTS = 4;
 
-/** Hears of records that need not be sent again. `refused` of them were not taken. */
-export type Settle = (records: readonly LogRecord[], refused: number, reason?: string) => void;
+export type Settle = Receiver<LogRecord>['settle'];
 
 export interface SendError extends Error {
   readonly status?: number;
@@ -25,18 +22,8 @@ export interface SendError extends Error {
   readonly misconfigured?: boolean;
 }
 
-/** The addresses that refused the last test record. */
-const refusingAll = new Set<string>();
-
-const testRecord = (): LogRecord => ({
-  time: Date.now(),
-  level: 'info',
-  logger: 'hindlog.http',
-  message: 'Testing whether the receiver takes any record',
-  fields: {},
-  source: `probe-${randomHex(16)}`,
-  seq: 0,
-});
+/** By address. */
+const memories: Record<string, object> = {};
 
 function retryAfter({ headers }: Response): number {
   const value = headers.get('retry-after') ?? '';
@@ -56,69 +43,43 @@ function checkAnswer({ ok, status, headers }: Response, answer: string): void {
   }
 }
 
-/**
- * Rejects if some records are left to be sent again. A refused batch is halved until the records to blame stand alone.
- * They are given up only if the receiver takes another record, since one that refuses all says nothing about them.
- */
+function verdictOf(
+  protocol: Protocol,
+  batch: readonly LogRecord[],
+  response: Response,
+  answer: string,
+): Verdict<LogRecord> {
+  const { status, ok } = response;
+  const reason = `${status} ${answer.slice(0, 200)}`.trim();
+  if (ok) return { reason, itemized: true, ...protocol.remainder?.(answer, batch) };
+  if (protocol.isRetryable(status)) return { reason, again: batch };
+  // A relay of ours has split the batch already, and has passed on the rest.
+  const relayed = status === 422 && /^The backend refused (\d+) of (?!\1 )/.exec(answer);
+  return { reason, refused: relayed ? +relayed[1]! : batch.length, tooLarge: status === 413 };
+}
+
+/** Rejects if some records are left to be sent again. */
 export async function send(
   target: Target,
   protocol: Protocol,
   records: readonly LogRecord[],
   settle: Settle,
 ): Promise<void> {
-  const batches = records.length ? [records] : [];
-  const suspects: LogRecord[] = [];
-  let takesSome = false;
-  let refusal: string | undefined;
-  try {
-    for (;;) {
-      const testing =
-        !takesSome && refusal && (!batches.length || suspects.length >= MAX_SUSPECTS || refusingAll.has(target.url));
-      const batch = testing ? [testRecord()] : batches.pop();
-      if (!batch) return;
-      const [response, answer] = await request(target, protocol.type, protocol.encode(batch));
-      checkAnswer(response, answer);
-      const { status, ok } = response;
-      const { length } = batch;
-      // A relay of ours has split the batch already, and has passed on the rest.
-      const relayed = status === 422 && /^The backend refused (\d+) of (?!\1 )/.exec(answer);
-      const {
-        again = [],
-        refused = 0,
-        reason = `${status} ${answer.slice(0, 200)}`.trim(),
-      } = ok
-        ? (protocol.remainder?.(answer, batch) ?? {})
-        : protocol.isRetryable(status)
-          ? { again: batch }
-          : { refused: relayed ? +relayed[1]! : length };
-      if (refused + again.length < length) {
-        takesSome = true;
-        refusingAll.delete(target.url);
-        const left = new Set(again);
-        const settled = batch.filter((record) => !left.has(record));
-        if (!testing) settle(settled, refused, reason);
-        // The receiver may only now have recovered.
-        else if (suspects.length) batches.push(suspects.splice(0));
-      } else if (testing && refused && status !== 413 && suspects.length && refusal!.startsWith('413')) {
-        // The receiver does not call everything too large, so the last record was.
-        settle(suspects.splice(-1), 1, refusal);
-        refusal = suspects.length ? reason : undefined;
-        continue;
-      } else if (testing) {
-        if (refused) refusingAll.add(target.url);
-      } else if (!again.length) {
-        refusal = reason;
-        if (!ok && length > 1) batches.push(batch.slice(length >> 1), batch.slice(0, length >> 1));
-        else suspects.push(...batch);
-      }
-      if (again.length || (testing && refused))
-        throw Object.assign(new Error(reason), {
-          status,
-          retryAfter: retryAfter(response),
-          final: protocol.forbidsRetry?.(status),
-        });
-    }
-  } finally {
-    if (takesSome && suspects.length) settle(suspects, suspects.length, refusal);
+  let last: { response: Response; reason: string | undefined } | undefined;
+  async function post(batch: readonly LogRecord[]): Promise<Verdict<LogRecord>> {
+    const [response, answer] = await request(target, protocol.type, protocol.encode(batch));
+    checkAnswer(response, answer);
+    const verdict = verdictOf(protocol, batch, response, answer);
+    last = { response, reason: verdict.reason };
+    return verdict;
   }
+  const memory = (memories[target.url] ??= {});
+  if (await deliver(records, { send: post, settle, testItem: testRecord, memory })) return;
+  const { response, reason } = last!;
+  const { status } = response;
+  throw Object.assign(new Error(reason), {
+    status,
+    retryAfter: retryAfter(response),
+    final: protocol.forbidsRetry?.(status),
+  });
 }

@@ -3,9 +3,10 @@ import definitions from '@opentelemetry/otlp-transformer/build/src/generated/roo
 import fc from 'fast-check';
 import { getLogger, memoryRing } from 'hindlog';
 import { otlpFormat } from 'hindlog/http';
+import { createCollector } from 'hindlog/node';
 import { expect, test } from 'vitest';
 import { capture, record, SEEDED, tick } from '../support/capture.ts';
-import { shipFor, startReceiver } from './receiver.ts';
+import { serve, shipFor, startReceiver } from './receiver.ts';
 
 const { collector, logs, trace } = definitions.opentelemetry.proto;
 const ID_BYTES = { traceId: 16, spanId: 8, parentSpanId: 8 };
@@ -227,6 +228,7 @@ test('a lone span that is refused is given up once the receiver takes a valid te
 test.each([
   ...[429, 502, 503, 504, 401, 403].map((status) => [status, 2, 0]),
   [{ body: { partialSuccess: { rejectedLogRecords: '1', errorMessage: 'too old' } } }, 1, 1],
+  [{ body: { partialSuccess: { rejectedLogRecords: 2 } } }, 1, 2],
   [{ body: { partialSuccess: {} } }, 1, 0],
 ])('after %j there are %i requests and %i refused records', async (reply, requests, refused) => {
   const replies = [reply];
@@ -237,7 +239,7 @@ test.each([
   expect([receiver.requests.length, shipper.stats()]).toMatchObject([requests, { refused, sent: 2 - refused }]);
 });
 
-test.each([[400], [404], [415], [500], [{ body: { partialSuccess: { rejectedLogRecords: 2 } } }]])(
+test.each([400, 404, 415, 500])(
   'a receiver that always answers %j is not tried again, and the next page sends everything',
   async (reply) => {
     const { receiver, ring, shipper, told } = await setUp('otlp', () => reply, { interval: 1, maxBackoff: 1 });
@@ -253,3 +255,21 @@ test.each([[400], [404], [415], [500], [{ body: { partialSuccess: { rejectedLogR
     expect([await next.flush(), next.stats().sent]).toEqual([true, 3]);
   },
 );
+
+test.each([
+  [1, 'directly'],
+  [3, 'directly'],
+  [1, 'through a relay'],
+  [3, 'through a relay'],
+])("when %i of a crash report's three spans are rejected %s, none is sent again", async (rejectedSpans, way) => {
+  const told = capture();
+  const receiver = await startReceiver(() => ({ body: { partialSuccess: { rejectedSpans } } }));
+  const target = { url: receiver.url, format: 'otlp-spans' };
+  const ring = memoryRing();
+  const shipper = shipFor(ring, way === 'directly' ? target : { url: await serve(createCollector({ relay: target })) });
+  const actions = ['1', '2', '3'].map((digit) => ({ type: 'pay', task: '1'.repeat(32), action: digit.repeat(16) }));
+  ring.write(record(0, { level: 'fatal', logger: 'hindlog.crash', fields: { actions } }));
+  expect([await shipper.flush(), await shipper.flush()]).toEqual([true, true]);
+  expect(receiver.requests.map((request) => spansIn(request).length)).toEqual([3]);
+  expect(told.messages()).toEqual([expect.stringMatching(/refused 1 records: a partial success/)]);
+});

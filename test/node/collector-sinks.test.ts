@@ -137,7 +137,7 @@ test('a network sink keeps no copy of what the sender keeps, so an outage double
   capture();
   const got = [];
   const plans = [
-    () => JSON.parse(''),
+    (batch) => ({ retry: batch }),
     (batch) => ({ retry: batch.slice(1) }),
     (batch) => ({ refused: batch.slice(1) }),
   ];

@@ -126,6 +126,26 @@ testWith('systemd-journal-remote', 'systemd-journal-remote')('journalctl reads b
   });
 });
 
+testWith('systemd-journal-remote', 'systemd-journal-remote')(
+  'a record with too many fields for the journal arrives, and the rest once',
+  async (remote) => {
+    const [dir, port] = [tempDir(), await freePort()];
+    startProgram(remote, [
+      `--listen-http=127.0.0.1:${port}`,
+      `--output=${join(dir, 'test.journal')}`,
+      '--split-mode=none',
+    ]);
+    await untilListening(port);
+    const sink = journaldSink({ url: `http://127.0.0.1:${port}/upload` });
+    const fields = Object.fromEntries(range(0, 1100).map((n) => [`key${n}`, n]));
+    const site = { file: 'a.js', line: 1, column: 1, function: 'f' };
+    const records = range(0, 10).map((seq) => record(seq, seq === 4 ? { fields, site, task: 't', action: 'a' } : {}));
+    await sink.close(records.forEach((each) => sink.write(each)));
+    const read = () => parseLines(`${execFileSync('journalctl', ['--directory', dir, '--all', '-o', 'json'])}`);
+    await expect.poll(() => read().map((entry) => JSON.parse(entry.HINDLOG_RECORD)), patient).toEqual(records);
+  },
+);
+
 test('an upload is tried again after 503, and counted as lost after 400 or at close', async () => {
   const replies = [503, 202, 400];
   const receiver = await startReceiver(() => replies.shift() ?? 503);

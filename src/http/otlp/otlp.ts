@@ -16,7 +16,13 @@ function remainder(answer: string, records: readonly LogRecord[]): Remainder {
   try {
     const { partialSuccess: part } = JSON.parse(answer) as { partialSuccess?: Record<string, string> };
     const refused = Number(part?.rejectedLogRecords ?? part?.rejectedSpans);
-    return { refused: refused > 0 ? Math.min(refused, records.length) : 0, reason: part?.errorMessage };
+    if (!(refused > 0)) return {};
+    // A crash report is one record with several spans.
+    return {
+      refused: Math.min(refused, records.length),
+      reason: part?.errorMessage ?? 'a partial success',
+      final: true,
+    };
   } catch {
     // Some receivers answer with no body.
     return {};

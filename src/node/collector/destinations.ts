@@ -54,13 +54,17 @@ function relayDestination(target: TargetSettings): Destination {
     async store(entries, stored) {
       const records = entries.map((entry) => entry.record).filter((record) => protocol.wants?.(record) !== false);
       let refused = 0;
-      await send(target, protocol, records, (settled, count, reason) => {
+      let isFinal = false;
+      await send(target, protocol, records, (settled, count, reason, final = false) => {
         refused += count;
+        isFinal ||= final;
         if (count) report('collector', 'The backend refused {refused} records: {reason}', { refused: count, reason });
         // An answer need not say which records were refused, and a repeat of those must not be acknowledged.
         else stored(settled);
       });
-      if (refused) throw new Refusal(422, `The backend refused ${refused} of ${records.length} records.`);
+      // A sender who heard that all were refused would send them again, which OTLP forbids after a partial success.
+      if (!refused || (isFinal && refused === entries.length)) return;
+      throw new Refusal(422, `The backend refused ${refused} of ${entries.length} records.`);
     },
   };
 }

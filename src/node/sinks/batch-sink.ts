@@ -2,6 +2,7 @@ import type { LogRecord, Sink } from '../../core/index.js';
 import { check, checkCount, checkFunction, checkKeys, reportFault, withTimeout } from '../../core/internal.js';
 import { checkDelay } from '../../http/target-options.js';
 import { Undeliverable } from './confirm.js';
+import { isolating } from './isolating.js';
 import { BATCH_BYTES, networkSink, type Outcome, outcomeOfResponse } from './network-sink.js';
 import { formatOf, MAX_WAITING, TEXT_SINK_KEYS, type TextSinkOptions } from './text-sink.js';
 import { encodeTrimmed } from './trim.js';
@@ -14,8 +15,12 @@ export interface BatchItem {
 
 export interface BatchSinkOptions extends TextSinkOptions {
   /**
-   * Sends one batch. If it throws, the whole batch is tried again later. It can return a `Response`, whose status then
-   * decides, or `{ retry, refused }` with the items to try again and those to count as lost.
+   * Sends one batch. It can return a `Response`, whose status then decides, or `{ retry, refused }` with the items to
+   * try again and those to count as lost.
+   *
+   * If it throws, or the status is 400, 413 or 422, the batch is sent again in halves, to find a record that is to
+   * blame. While nothing is taken, nothing is given up. Where no other record can show whether the store works, `send`
+   * gets a test record on the logger 'hindlog.http'. After a timeout the batch is only tried again later.
    */
   send(this: void, batch: BatchItem[], options: { signal: AbortSignal }): unknown;
   /** Called after the last batch, when the sink is closed. */
@@ -36,7 +41,12 @@ type Item = BatchItem & { readonly byteLength: number };
 
 const KEYS = ['send', 'close', 'name', 'maxRecords', 'maxBytes', 'maxRecordBytes', 'timeout', ...TEXT_SINK_KEYS];
 
-/** Makes a sink of a function that sends a batch. The sink does the batching, bounds the queue and retries. */
+/**
+ * Makes a sink of a function that sends a batch. The sink does the batching, bounds the queue and retries.
+ *
+ * @example
+ * const sink = batchSink({ send: (batch) => queue.publish(batch.map((item) => item.text)) });
+ */
 export function batchSink(options: BatchSinkOptions): Sink {
   checkKeys(options, 'batchSink', KEYS);
   const { send, close = () => {}, name = 'batchSink', maxRecords = 500, maxBytes = BATCH_BYTES } = options;
@@ -68,11 +78,15 @@ export function batchSink(options: BatchSinkOptions): Sink {
   }
 
   async function sendBatch(batch: Item[], signal: AbortSignal): Promise<Outcome<Item>> {
-    const result = await send([...batch], { signal });
+    let result: unknown;
+    try {
+      result = await send([...batch], { signal });
+    } catch (error) {
+      return { doubt: 'threw', error };
+    }
     // By shape, since frameworks and polyfills bring a Response class of their own.
     const response = result as Response | undefined;
-    if (typeof response?.ok === 'boolean' && typeof response.text === 'function')
-      return outcomeOfResponse(response, batch);
+    if (typeof response?.ok === 'boolean' && typeof response.text === 'function') return outcomeOfResponse(response);
     const { retry = [], refused = [] } = (result ?? {}) as Outcome<Item>;
     const given = new Set(batch);
     // Otherwise records that the receiver did not take would count as sent.
@@ -91,6 +105,6 @@ export function batchSink(options: BatchSinkOptions): Sink {
     },
     close,
   };
-  const sink = networkSink(name, options, { transport, encode, maxRecords, maxBytes });
+  const sink = networkSink(name, options, { transport: isolating(transport, encode), encode, maxRecords, maxBytes });
   return sink;
 }

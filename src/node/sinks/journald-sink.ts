@@ -13,12 +13,15 @@ import {
   toJson,
 } from '../../core/internal.js';
 import { checkUrl } from '../../http/target-options.js';
+import { isolating } from './isolating.js';
 import { networkSink, outcomeOfResponse, type Transport } from './network-sink.js';
 import { SEVERITY } from './severity.js';
 import { formatOf, TEXT_SINK_KEYS, type TextSinkOptions } from './text-sink.js';
 
 const TIMEOUT = 10_000;
 const MAX_NAME = 64;
+/** The journal refuses an entry with more than 1,024 fields, and HINDLOG_RECORD has them all anyway. */
+const MAX_FIELDS = 1000;
 const NEWLINE = Buffer.from('\n');
 
 export interface JournaldSinkOptions extends TextSinkOptions {
@@ -55,7 +58,7 @@ function uploadTransport(url: string): Transport {
         signal: AbortSignal.timeout(TIMEOUT),
         [OWN_REQUEST]: true,
       } as RequestInit);
-      return outcomeOfResponse(response, entries);
+      return outcomeOfResponse(response);
     },
   };
 }
@@ -98,13 +101,15 @@ export function journaldSink(options: JournaldSinkOptions = {}): Sink {
     };
     return Buffer.concat([
       ...Object.entries(own).flatMap(field),
-      ...Object.entries(fields).flatMap(([key, value]) => field([fieldName(key), value])),
+      ...Object.entries(fields)
+        .slice(0, MAX_FIELDS)
+        .flatMap(([key, value]) => field([fieldName(key), value])),
       NEWLINE,
     ]);
   }
 
   return networkSink('journaldSink', options, {
-    transport: uploadTransport(checkUrl(url, 'journaldSink.url')),
+    transport: isolating(uploadTransport(checkUrl(url, 'journaldSink.url')), encode),
     encode,
   });
 }

@@ -16,11 +16,13 @@ export interface Outcome<Data> {
   /** These it will never take. */
   readonly refused?: readonly Data[] | undefined;
   readonly error?: unknown;
+  /** In place of the lists: the request failed as a whole, perhaps for one message. `isolating` finds out. */
+  readonly doubt?: 'refused' | 'threw';
 }
 
 export interface Transport<Data = Buffer> {
-  /** Rejects if all the messages are to be sent again. */
-  send(messages: Data[]): Promise<Outcome<Data> | void>;
+  /** Rejects if all the messages are to be sent again. `isAwaited` says that other messages, or a sender, wait for them. */
+  send(messages: Data[], isAwaited: boolean): Promise<Outcome<Data> | void>;
   close?(): unknown;
 }
 
@@ -38,12 +40,12 @@ interface Message<Data> extends Line {
 }
 
 /** Rejects if the same request may succeed later. */
-export async function outcomeOfResponse<Data>(response: Response, messages: Data[]): Promise<Outcome<Data>> {
+export async function outcomeOfResponse(response: Response): Promise<Outcome<never>> {
   const answer = response.bodyUsed ? '' : await response.text();
   if (response.ok) return {};
   const error = new Error(`${response.status} ${answer.slice(0, 200).trim()}`);
   if (isRetryable(response.status)) throw error;
-  return { refused: messages, error };
+  return { doubt: 'refused', error };
 }
 
 export function networkSink<Data extends { readonly byteLength: number }>(
@@ -77,8 +79,9 @@ export function networkSink<Data extends { readonly byteLength: number }>(
 
   async function attempt(batch: Message<Data>[]): Promise<Outcome<Data>> {
     const dataOf = (): Data[] => batch.map((message) => message.data);
+    const isAwaited = backlog.lines.length > 0 || batch.some(({ receipt }) => receipt);
     try {
-      return (batch.length && (await transport.send(dataOf()))) || {};
+      return (batch.length && (await transport.send(dataOf(), isAwaited))) || {};
     } catch (error) {
       return { retry: dataOf(), error };
     }
