@@ -10,7 +10,7 @@ export type RecordMatch =
 const KEYS: Record<keyof LogRecord, 0> = {
   ...{ time: 0, level: 0, logger: 0, message: 0, template: 0, fields: 0, error: 0, source: 0, seq: 0, session: 0 },
   ...{ task: 0, action: 0, parent: 0, status: 0, duration: 0, notes: 0, site: 0, repeats: 0, released: 0 },
-  ...{ cancelled: 0, page: 0 },
+  ...{ cancelled: 0, deviceTime: 0, page: 0 },
 };
 const MAX_LISTED = 30;
 
