@@ -1,7 +1,7 @@
 import type { ErrorInfo, Json, JsonObject } from '../util/json.js';
 import { hasOwn } from '../util/language.js';
 import { isFailedResponse, summariseHttpError } from './http-error.js';
-import { areNames, NO_SECRET } from './keys.js';
+import { areNames, hasOnlyCounts, NO_SECRET } from './keys.js';
 import type { KnownKey, Redactor } from './redact.js';
 import { splitStack } from './stack.js';
 import { isError, isPlain, summarise, tagOf } from './summary.js';
@@ -115,6 +115,12 @@ function copySecret(source: object, key: string | number, copier: Copier): Json 
   return REDACTED;
 }
 
+/** The copy of the value under a key such as `tokens`, which may hold counts or secrets. */
+function hideGroup(key: Json | undefined, copy: Json, { redactor }: Copier): Json {
+  const isGroup = typeof copy === 'object' && typeof key === 'string' && redactor.isSecretGroup?.(key);
+  return isGroup && !hasOnlyCounts(JSON.stringify(copy)) ? REDACTED : copy;
+}
+
 function copyObject(given: object, copier: Copier): Json {
   const value = unwrapVue(given) as object;
   const outer = copier.inside;
@@ -170,7 +176,8 @@ function copyItems(items: unknown[], count: number, copier: Copier): Json[] {
   while (copy.length < width && copier.size < MAX_SIZE) {
     const at = copy.length;
     const hidden = at % 2 && !(count % 2) && isSecretItem(copy[at - 1], items, at, copier);
-    copy.push((hidden ? copySecret : copyProperty)(items, at, copier));
+    const item = (hidden ? copySecret : copyProperty)(items, at, copier);
+    copy.push(count === 2 ? hideGroup(copy[0], item, copier) : item);
   }
   if (copy.length < count) copy.push(`[cut: ${count - copy.length} more items]`);
   return copy;
@@ -191,7 +198,8 @@ function learnKey(key: string, copier: Copier): KnownKey {
     const name = copyText(key, redactor, MAX_KEY);
     const secret = redactor.isSecret(key);
     // `err`, `error` and `value` depend on where they stand, and `__proto__` cannot be assigned.
-    const ordinary = !secret && name === key && !/^(err|error|[Vv]alue|__proto__)$/.test(key);
+    const isOdd = secret || redactor.isSecretGroup?.(key) || /^(err|error|[Vv]alue|__proto__)$/.test(key);
+    const ordinary = !isOdd && name === key;
     known = { key, name, secret, ordinary, next: undefined };
     if (key.length > MAX_KEY) return known;
     if (redactor.keys.size >= MAX_KNOWN_KEYS) redactor.keys.clear();
@@ -210,7 +218,7 @@ function namesSecret(source: object, target: Target, { redactor }: Copier): bool
 
 function copyOddProperty(source: object, target: Target, { key, name, secret }: KnownKey, copier: Copier): void {
   const hidden = secret || ((key === 'value' || key === 'Value') && namesSecret(source, target, copier));
-  const value = (hidden ? copySecret : copyProperty)(source, key, copier);
+  const value = hidden ? copySecret(source, key, copier) : hideGroup(key, copyProperty(source, key, copier), copier);
   if (name !== '__proto__') target[name] = value;
   else Object.defineProperty(target, name, { value, enumerable: true, writable: true, configurable: true });
 }

@@ -24,6 +24,8 @@ export interface RedactOptions {
 /** Other copies of the package in the same page use this object, so its members keep their meaning. */
 export interface Redactor {
   readonly isSecret: (key: string) => boolean;
+  /** A list or object under such a key is secret, unless it has only counts. Absent if an older copy made this. */
+  readonly isSecretGroup?: (key: string) => boolean;
   readonly clean: (text: string) => string;
   /** Absent if an older copy made the redactor, so call `cleanUrl`. */
   readonly url?: (url: string) => string;
@@ -128,6 +130,7 @@ export function createRedactor(options: boolean | RedactOptions = true): Redacto
     return text;
   }
 
-  const redactor: Redactor = { isSecret: rules.isSecret, clean, url, keepsHttpErrors, ...known };
+  const { isSecret, isSecretGroup } = rules;
+  const redactor: Redactor = { isSecret, isSecretGroup, clean, url, keepsHttpErrors, ...known };
   return redactor;
 }

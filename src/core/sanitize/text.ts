@@ -9,11 +9,6 @@ export type TextRange = [start: number, end: number];
 // eslint-disable-next-line no-control-regex
 const ESCAPE = /%(?:[0-7]|(?:[cd]|e.%[89ab]).%[89ab])[\da-f]|\x1b\[\d\d?m/gi;
 
-export function matchAt(pattern: RegExp, text: string, index: number): RegExpExecArray | null {
-  pattern.lastIndex = index;
-  return pattern.exec(text);
-}
-
 function decode(escape: string): string {
   try {
     return escape[0] === '%' ? decodeURIComponent(escape) : ' ';

@@ -1,7 +1,8 @@
 // The one rule for the URLs that hindlog records by itself, and for secrets in the path of any URL.
 
 import { normalise } from './keys.js';
-import { hide, matchAt, type TextRange } from './text.js';
+import { matchAt } from './regexp.js';
+import { hide, type TextRange } from './text.js';
 
 /** The part of a redactor that is needed here. */
 interface UrlRule {

@@ -18,7 +18,7 @@ function hasCommit(commit) {
 
 export const HAS_HISTORY = Object.values(RELEASES).every(hasCommit);
 
-/** Bundles these entry points of a release into one file's text. */
+/** Bundles these entry points or files of a release into one file's text. */
 export async function buildRelease(parts, options, commit = RELEASE) {
   // Under node_modules, so that its imports find the checkout's packages.
   mkdirSync('node_modules/.cache', { recursive: true });
@@ -29,7 +29,9 @@ export async function buildRelease(parts, options, commit = RELEASE) {
     });
     const { outputFiles } = await build({
       stdin: {
-        contents: parts.map((part) => `export * from './${part}/index.ts';`).join(''),
+        contents: parts
+          .map((part) => `export * from './${part.endsWith('.ts') ? part : `${part}/index.ts`}';`)
+          .join(''),
         resolveDir: join(folder, 'src'),
       },
       bundle: true,

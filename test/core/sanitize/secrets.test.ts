@@ -4,6 +4,7 @@ import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { copyValue, createCopier } from '../../../src/core/sanitize/copy.ts';
 import { createRedactor } from '../../../src/core/sanitize/redact.ts';
+import { KEY_PREFIXES, OTHER_SHAPES, WORD_SHAPES } from '../../../src/core/sanitize/shapes.ts';
 
 const redactor = createRedactor({ keys: ['iban'], allow: ['nextPageToken'] });
 const copy = (value) => copyValue(value, createCopier(redactor));
@@ -244,4 +245,60 @@ test('the allow-list takes whole names, and an allowed value is still searched',
   expect([isSecret('Token'), isSecret('accessToken')]).toEqual([false, true]);
   expect(clean('/a?code=SPRING&token=1 token: Bearer Zq9')).toBe('/a?code=SPRING&token=1 token: Bearer [redacted]');
   expect(() => createRedactor({ allow: ['a.b'] })).toThrow('redact.allow[0]');
+});
+
+describe('a key such as `tokens`', () => {
+  const keys = ['tokens', 'sessionTokens', 'id_tokens', 'jwts', 'tokenSet', 'token_cache'];
+  const { object, nested, Map, pairs } = STRUCTURES;
+  const ways = [
+    ...Object.entries({ object, nested, Map, pairs }),
+    ...each({ object, nested, pairs }, 'as JSON', json),
+    ...each({ object }, 'as JSON in JSON', (value) => json({ body: json(value, null, 2) })),
+    ...each({ object, Map }, 'inspected', (value) => inspect(value, { depth: 9 })),
+  ];
+  test('hides a list or object with any text in it', () => {
+    const groups = [{ refresh: SIMPLE }, [SIMPLE], ['1234'], { expires: 5, google: { access: 'Zq9: 1' } }];
+    expect(wrong(ways, keys, groups, (got) => isHidden(got) && got.includes('Stays'))).toEqual([]);
+  });
+  test('keeps counts', () => {
+    const counts = [512, { input: 12, output: 40.5, cached: null }, [1, 2], []];
+    expect(wrong(ways, [...keys, 'max_tokens'], counts, isKept)).toEqual([]);
+  });
+  test('keeps no number under a secret key', () =>
+    expect(json(ways.map(([, write]) => copy(write('tokens', { otp: 987654 }))))).not.toContain('987654'));
+  test('can be allowed', () => {
+    const copier = createCopier(createRedactor({ allow: ['tokens'] }));
+    expect(copyValue({ tokens: ['a', '+'] }, copier)).toEqual({ tokens: ['a', '+'] });
+  });
+});
+
+describe('each named shape has an example', () => {
+  const random = 'Zq9x7K'.repeat(6);
+  const keys = {
+    openAiOrAnthropic: 'sk-',
+    groqOrXai: 'gsk_',
+    npmOrHuggingFace: 'hf_',
+    stripe: 'sk_test_',
+    gitHub: 'ghp_',
+    gitLab: 'glpat-',
+    slack: 'xoxb-',
+    google: 'AIza',
+    sendGrid: `SG.${random.slice(0, 22)}.`,
+    shopify: 'shpat_',
+    supabase: 'sb_secret_',
+  };
+  const shapes = {
+    bearerToken: 'Bearer Zq9',
+    slackWebhook: `slack.com/services/T1/B1/${random}`,
+    jwt: 'eyJZq9x.Zq9.Zq9',
+    providerKey: keys.gitHub + random,
+    awsKeyId: ['AK', 'IA', random.slice(0, 16).toUpperCase()].join(''),
+    urlCredentials: 'db://ann:Zq9@host',
+    privateKey: `BEGIN PRIVATE KEY${'-'.repeat(5)}Zq9`,
+  };
+  test.each(Object.entries({ ...KEY_PREFIXES, ...WORD_SHAPES, ...OTHER_SHAPES }))('%s', (name, pattern) => {
+    const example = shapes[name] ?? keys[name] + random;
+    expect(example).toMatch(pattern);
+    expect(copy(example)).not.toMatch(/zq9/i);
+  });
 });
