@@ -1,2 +1,3 @@
 export * from 'hindlog';
 export * from 'hindlog/worker';
+export * as Comlink from 'comlink';

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
+import { transferHandlers } from 'comlink';
 import { flush, getLogger, stats } from 'hindlog';
 import { forwardLogs, receiveLogs, wrap } from 'hindlog/worker';
-import { beforeAll, expect, test, vi } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { bundle } from '../browser/support/bundle.ts';
 import { capture, range } from '../support/capture.ts';
 
@@ -132,4 +133,53 @@ test.each([
   expect(sink.messages()).toEqual([method, 'why', `thread ended during ${method}`]);
   expect(sink.records[2].error?.code).toBe(code);
   await expect(wrap(worker)[method]()).rejects.toThrow(/the worker has ended/);
+});
+
+describe("an app that has replaced Comlink's handler for thrown values", () => {
+  /** It runs on both sides. */
+  function replaceHandler(handlers, revive) {
+    const { canHandle } = handlers.get('throw');
+    handlers.set('throw', {
+      canHandle,
+      serialize: ({ value }) => [{ kind: value.constructor.name, text: value.message }, []],
+      deserialize(data) {
+        throw revive(data);
+      },
+    });
+  }
+
+  function connect(revive) {
+    capture();
+    const original = transferHandlers.get('throw');
+    replaceHandler(transferHandlers, revive);
+    const worker = spawn(`(kit, parent) => {
+      (${replaceHandler})(kit.Comlink.transferHandlers);
+      class StockError extends RangeError { code = 'E_STOCK'; }
+      kit.forwardLogs();
+      kit.expose({ buy() { throw new StockError('none left'); }, wait: () => new Promise(() => {}) }, parent);
+    }`);
+    onTestFinished(() => void (transferHandlers.set('throw', original), worker.terminate()));
+    return { worker, remote: wrap(worker) };
+  }
+
+  test('gets its own class', async () => {
+    class StockError extends Error {}
+    const { remote } = connect(({ kind, text }) => (kind === 'StockError' ? new StockError(text) : new Error(text)));
+    const error = await remote.buy().catch((thrown) => thrown);
+    expect([error instanceof StockError, error.message]).toEqual([true, 'none left']);
+  });
+
+  test('gets the whole error where its handler makes a bare one', async () => {
+    const { remote } = connect(({ kind, text }) => Object.assign(new Error(text), { kind }));
+    const error = await remote.buy().catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(RangeError);
+    expect(error).toMatchObject({ message: 'none left', code: 'E_STOCK', kind: 'StockError' });
+  });
+
+  test('still hears why a call gets no answer', async () => {
+    const { worker, remote } = connect(({ text }) => new Error(text));
+    const waiting = remote.wait();
+    void worker.terminate();
+    await expect(waiting).rejects.toThrow('the worker has ended');
+  });
 });

@@ -6,6 +6,7 @@ import { deadline, intercept, later, listen, microtask, randomHex } from '../../
 import { whenExited } from '../receive/downlink.js';
 import { addCaller, deadWorkers, startErrors } from '../receive/receive.js';
 import type { Incoming, Message } from './messages.js';
+import { rejection } from './thrown.js';
 
 /** A Worker or MessagePort of Node's. */
 export interface Emitter {
@@ -46,8 +47,7 @@ export function connect(endpoint: Endpoint | Emitter, answer: (reply: Message) =
     waiting?.splice(0);
     for (const [id, isRelease] of unanswered) {
       unanswered.delete(id);
-      const value = { value: new Error(`hindlog: the worker ${reason}`) };
-      answer(isRelease ? { id, type: 'RAW' } : { id, type: 'HANDLER', name: 'throw', value });
+      answer(isRelease ? { id, type: 'RAW' } : rejection(id, new Error(`hindlog: the worker ${reason}`)));
     }
   }
 

@@ -13,7 +13,7 @@ import {
 } from '../../core/internal.js';
 import type { Forwarder } from '../forward/forward.js';
 import { closingAs, type Incoming, type Listener, type Message } from './messages.js';
-import { packError } from './whole-error.js';
+import { isPacked, packError } from './whole-error.js';
 
 export interface ExposeOptions extends Pick<LogCallOptions, 'logger' | 'level' | 'slow'> {
   /** Log each call's arguments, where redaction cannot find a secret by its key. Default: false. */
@@ -53,9 +53,11 @@ export function expose(api: object, endpoint = globalThis as Comlink.Endpoint, o
   const shared = getShared();
   let current: Message;
   let released = false;
+  /** By the call's id, until its reply leaves. */
+  const thrown = new Map<string | undefined, unknown>();
 
   async function call(...args: unknown[]): Promise<unknown> {
-    const { path = [], hindlogCall: caller } = current;
+    const { id, path = [], hindlogCall: caller } = current;
     const at = (keys: readonly string[]): unknown =>
       keys.reduce<unknown>((object, key) => (object as Record<string, unknown>)[key], api);
     const run = (...values: unknown[]): unknown =>
@@ -70,12 +72,16 @@ export function expose(api: object, endpoint = globalThis as Comlink.Endpoint, o
         logCall(run, { logger, ...logging, type: path.join('.') || 'call' })(...args),
       );
     } catch (error) {
-      throw caller ? packError(error) : error;
+      if (caller?.readsError) thrown.set(id, packError(error));
+      throw caller && !caller.readsError ? packError(error) : error;
     }
   }
 
   function outgoing(message: Message): Message {
-    return { ...message, hindlogPosition: (shared.config.upstream as Forwarder | undefined)?.position(endpoint) };
+    const hindlogError = thrown.get(message.id);
+    thrown.delete(message.id);
+    const hindlogPosition = (shared.config.upstream as Forwarder | undefined)?.position(endpoint);
+    return { ...message, hindlogPosition, ...(isPacked(hindlogError) && { hindlogError }) };
   }
 
   // Checked here, because the app's Comlink may be older than that option of its own.

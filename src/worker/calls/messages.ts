@@ -11,11 +11,15 @@ export interface Message {
   readonly type?: string;
   readonly name?: string;
   readonly path?: readonly string[];
-  readonly value?: { value?: unknown };
+  readonly value?: unknown;
   readonly hindlogCall?: Pick<Context, 'level' | 'fields'> & {
     readonly token?: string | undefined;
     readonly state?: string | undefined;
+    /** The caller reads `hindlogError`, which release 0.2 does not. */
+    readonly readsError?: true;
   };
+  /** On a reply, the whole of what the call threw. */
+  readonly hindlogError?: unknown;
   readonly hindlogPosition?: Position | undefined;
 }
 

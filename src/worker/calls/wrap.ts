@@ -4,7 +4,7 @@ import { reached } from '../receive/downlink.js';
 import { wasReceived } from '../receive/receive.js';
 import { connect, type Emitter } from './connection.js';
 import { closingAs, type Listener, type Message } from './messages.js';
-import { isPacked, unpackError } from './whole-error.js';
+import { withWholeError } from './thrown.js';
 
 /** For a worker that is known to forward. A port gives no way to tell whose it is. */
 function reportIfUnheard(endpoint: object): void {
@@ -26,12 +26,14 @@ export function wrap<T>(endpoint: Comlink.Endpoint | Emitter): Comlink.Remote<T>
     const context = ambientContext(shared) ?? {};
     const { span, level, fields } = context;
     const headers = span && headersOf(shared, context, span);
-    return { ...message, hindlogCall: { token: headers?.traceparent, state: headers?.tracestate, level, fields } };
+    return {
+      ...message,
+      hindlogCall: { token: headers?.traceparent, state: headers?.tracestate, level, fields, readsError: true },
+    };
   }
 
   function answer(reply: Message): void {
-    const thrown = reply.name === 'throw' && reply.value?.value;
-    const data = isPacked(thrown) ? { ...reply, value: { value: unpackError(thrown) } } : reply;
+    const data = withWholeError(reply);
     const deliver = (): void => [...listeners].forEach((listener) => (listener as Listener)({ data }));
     if (reply.hindlogPosition) reportIfUnheard(endpoint);
     // Records travel on another channel. Waiting for them puts the worker's part before what the caller logs next.
