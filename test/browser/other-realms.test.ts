@@ -113,6 +113,37 @@ inBrowsers('a service worker', (web) => {
       expect.stringContaining('cannot be "a service worker". Use start()'),
     ]);
   });
+
+  test.each([
+    ['a rejection in waitUntil', 'reject', 'Unhandled rejection: RangeError: no room'],
+    ['a missing file to cache', 'precache', expect.stringMatching(/^Unhandled rejection: TypeError/)],
+    ['an error in its listener', 'throw', 'Uncaught RangeError: no room'],
+  ])('stores %s at its install once, with its story, and ends as it would have', async (_, how, message) => {
+    function work(how, withHindlog) {
+      if (withHindlog) kit.start({ console: false });
+      addEventListener('install', (event) => {
+        kit.getLogger('sw').debug('why');
+        if (how === 'throw') throw new RangeError('no room');
+        const precache = async () => (await caches.open('v1')).addAll(['/gone.js']);
+        event.waitUntil(how === 'reject' ? Promise.reject(new RangeError('no room')) : precache());
+      });
+    }
+    const tab = await web.open();
+    const install = (withHindlog) =>
+      tab.evaluate(
+        async (url) => {
+          const registration = await navigator.serviceWorker.register(kit.trusted(url));
+          const worker = registration.installing ?? registration.waiting ?? registration.active;
+          await kit.until(() => !worker || /activated|redundant/.test(worker.state));
+          const state = worker?.state ?? 'redundant';
+          await registration.unregister();
+          return state;
+        },
+        web.server.classic(work, how, withHindlog),
+      );
+    expect(await install(true)).toBe(await install(false));
+    expect(await tab.evaluate(() => kit.messages(kit.ringBuffer()))).toEqual(['why', message]);
+  });
 });
 
 inBrowsers('an iframe', (web) => {

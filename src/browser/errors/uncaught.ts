@@ -14,6 +14,7 @@ import { parsePatterns, type Patterns } from '../util/patterns.js';
 import { single } from '../util/single.js';
 import { EARLY, type EarlyErrors } from './early.js';
 import { watchLeaving } from './leaving.js';
+import { captureLifecycleErrors } from './service-worker.js';
 
 export interface CaptureErrorsOptions {
   /** Errors to hold as debug records, which release nothing. A string matches any `name: message` that contains it. */
@@ -28,7 +29,13 @@ export function prepareErrors(options: CaptureErrorsOptions, path: string): () =
     single('errors', () => {
       const state = uncaughtState();
       state.isIgnored = options.ignore && isIgnored;
-      return together(() => (state.isIgnored = undefined), guardLoops(), watchLeaving(), captureUncaught());
+      return together(
+        () => (state.isIgnored = undefined),
+        guardLoops(),
+        watchLeaving(),
+        captureLifecycleErrors(),
+        captureUncaught(),
+      );
     });
 }
 
