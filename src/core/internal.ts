@@ -71,6 +71,7 @@ export type {
   Upstream,
 } from './shared/contract.js';
 export type { DiagnosticFields } from './shared/diagnostics.js';
+export { serverRendering } from './host/server-rendering.js';
 export { failureRules } from './shared/features.js';
 export { CAPTURED, ensurePrinted } from './sinks/console-sink.js';
 export type { Cursor, CursorRange, RingWatcher } from './sinks/cursor.js';

@@ -15,6 +15,7 @@ import {
   parseLevels,
   report,
   reroute,
+  serverRendering,
   together,
 } from '../core/internal.js';
 import { request } from './request.js';
@@ -81,6 +82,8 @@ function includes(actual: unknown, wanted: Json): boolean {
 /** Applies the first of the server's rules that is for this user or session, until it expires. */
 export function remoteLevels(options: RemoteLevelsOptions): RemoteLevels {
   checkKeys(options, 'remoteLevels', ['url', 'headers', 'credentials', 'timeout', 'maxAge']);
+  // A relative URL is the page's.
+  if (serverRendering().ring && !String(options.url).includes('://')) return { refresh: () => Promise.resolve(false), stop() {} };
   const target = parseTarget(options, 'remoteLevels');
   const maxAge = checkDelay(options.maxAge ?? 60_000, 'remoteLevels.maxAge');
   const shared = getShared();
