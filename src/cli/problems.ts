@@ -4,6 +4,7 @@ import { escapeControls } from '../core/internal.js';
 import { createEliotConverter } from '../tree/eliot/import.js';
 import type { Style } from '../tree/print/drawing.js';
 import { createProblemFinder } from '../problems/finder.js';
+import { noiseText } from '../problems/noise.js';
 import type { Occurrence, Problem } from '../problems/problem.js';
 import { counted, occurrenceText, problemText, summaryText } from '../tree/print/problem-text.js';
 import { isEliot, type LogEntry } from '../read/entry.js';
@@ -34,6 +35,7 @@ const HELP = `Usage: hindlog problems [OPTIONS] [FILE|FOLDER...]
 
 Groups the failures in logs into problems, most frequent first. With no FILE, or with -, it reads standard input.
 
+      --all                   also list noise: the failures of browser extensions and of crawlers
       --story ID              print the story of a problem's latest failure; the start of the id is enough
       --occurrence N          with --story, that of the Nth latest
 
@@ -46,7 +48,7 @@ How to print it:
       --format FORMAT         text (the default) or json
 ${STYLE_HELP}`;
 
-const OPTIONS = { ...LOG_OPTIONS, story: text, occurrence: text };
+const OPTIONS = { ...LOG_OPTIONS, story: text, occurrence: text, all: { type: 'boolean' } } as const;
 
 async function recordFilterOf(flags: LogFlags): Promise<((record: LogRecord) => boolean) | undefined> {
   const [filter, slowerThan] = [await filterOf(flags), slowerThanOf(flags)];
@@ -61,12 +63,13 @@ async function* recordsOf(batches: AsyncIterable<LogEntry[]>): AsyncGenerator<Lo
 }
 
 function jsonOf(problems: readonly Problem[]): string {
-  const lines = problems.map(({ location, highlights, histogram, occurrences, ...rest }) => JSON.stringify(rest));
+  const lines = problems.map(({ histogram, occurrences, ...rest }) => JSON.stringify(rest));
   return `[${lines.map((line) => `\n  ${escapeControls(line)}`).join(',')}\n]\n`;
 }
 
-function problemNamed(id: string, problems: readonly Problem[]): Problem {
-  const found = problems.filter((problem) => problem.id.startsWith(id.toLowerCase()));
+function problemNamed(id: string, listed: readonly Problem[], all: () => readonly Problem[]): Problem {
+  const isIt = (problem: Problem): boolean => problem.id.startsWith(id.toLowerCase());
+  const found = (listed.some(isIt) ? listed : all()).filter(isIt);
   if (found.length === 1) return found[0]!;
   const why = found.length
     ? `${found.length} problems' ids begin with it. Give more of it`
@@ -108,22 +111,28 @@ export const run: Command = async (args) => {
     for (const record of batch)
       finder.add(record, mapStacks && isFailure(record) && hasPlaces(record) ? await mapStacks(record) : record);
   }
-  const problems = finder.list();
+  const problems = finder.list({ all: flags.all });
+  const noise = noiseText(finder.leftOut);
+  const leftOut = noise && `Left out: ${noise}. Add --all to list them.`;
   if (!matched) warn('problems', noMatchText(count, flags));
 
   if (flags.story !== undefined) {
-    const problem = problemNamed(flags.story, problems);
+    const problem = problemNamed(flags.story, problems, () => finder.list({ all: true }));
     const occurrence = problem.occurrences[nth - 1];
     if (!occurrence)
       throw new UsageError(`--occurrence cannot be "${nth}". Use a number from 1 to ${problem.occurrences.length}.`);
     const which = nth === 1 ? 'The latest occurrence' : `Occurrence ${nth}, counted from the latest`;
     await print(`${problemText(problem, style)}${which}: ${occurrenceText(occurrence, style)}\n\n`);
     await printStory(logs, occurrence, style, mapStacks);
-  } else if (format === 'json') await print(jsonOf(problems));
-  else if (problems.length) {
+  } else if (format === 'json') {
+    await print(jsonOf(problems));
+    if (leftOut) warn('problems', leftOut);
+  } else if (problems.length) {
     const next = `To read the story of one, add --story and its id, as in --story ${problems[0]!.id}\n`;
-    await printAll([summaryText(problems, style), ...problems.map((problem) => problemText(problem, style)), next]);
-  } else if (matched && (count || !logs.exitCode))
+    const rows = problems.map((problem) => problemText(problem, style));
+    await printAll([summaryText(problems, style), ...rows, leftOut && `${leftOut}\n`, next]);
+  } else if (leftOut) await print(`No problems. ${leftOut}\n`);
+  else if (matched && (count || !logs.exitCode))
     await print(`No failures ${filter ? 'matched among' : 'in'} ${counted(count, 'record')}.\n`);
   return logs.exitCode;
 };

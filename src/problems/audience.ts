@@ -2,6 +2,7 @@
 
 import type { Json, LogRecord } from '../core/index.js';
 import { isObject } from '../core/internal.js';
+import { isCrawler } from './noise.js';
 
 export interface Audience {
   user: string | undefined;
@@ -20,7 +21,11 @@ const BROWSERS = Object.entries({
   Safari: /\b(?:Safari|AppleWebKit)\//,
 });
 
+/** Stands for a browser's name, whichever browser the crawler claims to be. */
+export const CRAWLER = 'Crawler';
+
 function browserOf(userAgent: string): string {
+  if (isCrawler(userAgent)) return CRAWLER;
   return BROWSERS.find(([, pattern]) => pattern.test(userAgent))?.[0] ?? 'Other';
 }
 

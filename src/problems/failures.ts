@@ -4,6 +4,7 @@ import type { ErrorInfo, LogRecord } from '../core/index.js';
 import { isObject } from '../core/internal.js';
 import { addTo } from '../read/add-to.js';
 import { byTime } from '../read/records.js';
+import { createEchoFinder, mayBeEcho } from './echoes.js';
 
 export interface Failure {
   /** Innermost first. */
@@ -154,7 +155,7 @@ export function linkFailures(records: readonly LogRecord[]): Failure[] {
     failureOf.set(record, undefined);
     // A worker's clock can put a child's end after its parent's.
     const children = (record.status && inside.get(`${record.task} ${record.action}`)) || [];
-    if (depth < 200) for (const child of children) visit(child, depth + 1);
+    if (depth < 200) for (const child of children) if (!mayBeEcho(child)) visit(child, depth + 1);
     const { error } = record;
     let failure =
       error && countOf(record) > 1
@@ -169,7 +170,13 @@ export function linkFailures(records: readonly LogRecord[]): Failure[] {
     failureOf.set(record, failure);
   }
 
-  for (const record of sorted) visit(record, 0);
+  for (const record of sorted) if (!mayBeEcho(record)) visit(record, 0);
+  const quotedBy = createEchoFinder(sorted.filter(({ error }) => error));
+  for (const record of sorted.filter((each) => !failureOf.has(each))) {
+    const quoted = quotedBy(record);
+    if (quoted) failureOf.get(quoted)!.records.push(record);
+    else visit(record, 0);
+  }
   return failures;
 }
 

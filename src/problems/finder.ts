@@ -6,12 +6,14 @@ import { createFirstSight } from '../read/duplicates.js';
 import { checkRecord } from '../read/entry.js';
 import { addTo } from '../read/add-to.js';
 import { type Failure, linkFailures } from './failures.js';
-import { isCrash, isFailure, sessionOf } from '../read/records.js';
-import { createAudience, learnAudience } from './audience.js';
-import { describeCrash, describeFailure, type Description } from './fingerprint.js';
+import { byTime, isCrash, isFailure, sessionOf } from '../read/records.js';
+import { CRAWLER, createAudience, learnAudience } from './audience.js';
+import { describeCrash, describeFailure, type Description } from './describe.js';
 import { createGroups, idOf } from './groups.js';
 import { baselineOf, highlightsOf, type Session } from './highlights.js';
+import type { Noise } from './noise.js';
 import type { Problem } from './problem.js';
+import { isFailedRequest, matchRequests } from './requests.js';
 import { Tally } from './tally.js';
 
 export interface ProblemFinderOptions {
@@ -24,12 +26,22 @@ export interface ProblemFinderOptions {
 export interface ProblemFinder {
   /** Takes every record of a log, not only the errors. `mapped` is the same record after a stack mapper. */
   add(record: LogRecord, mapped?: LogRecord): void;
-  /** The problems so far, most frequent first. More records can be added afterwards. */
-  list(): Problem[];
+  /**
+   * The problems so far, most frequent first. More records can be added afterwards.
+   * Noise is left out unless `all` is true: errors with only extensions' frames, and whatever a crawler met.
+   */
+  list(options?: { all?: boolean | undefined }): Problem[];
+  /** How many failures the last `list()` left out as noise. */
+  readonly leftOut: Readonly<Record<Noise, number>>;
 }
 
+/** By fingerprint. Noise is counted apart, so that a list can be with or without it. */
+type Tallies = Record<Noise | 'real', Map<string, Tally>>;
+
+const createTallies = (): Tallies => ({ real: new Map(), extension: new Map(), crawler: new Map() });
+
 const BINS = 24;
-/** Error records wait for the rest of their failure until there are this many. Then all but the latest are counted. */
+/** Error records and failed requests wait for the rest of their failure until there are this many. Then all but the latest are counted. */
 const MAX_WAITING = 8000;
 const KEEP_WAITING = 2000;
 /** How many error records are remembered, to know duplicates. */
@@ -46,21 +58,24 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
   const isFirst = createFirstSight(MEMORY);
   const groups = createGroups();
   const sessions = new Map<string, Session>();
-  const settled = new Map<string, Tally>();
+  const settled = createTallies();
   /** The reports of each session that died. The second can come days after the first. */
   const crashes = new Map<string, LogRecord[]>();
   const mappedOf = new WeakMap<LogRecord, LogRecord>();
   let waiting: LogRecord[] = [];
+  let leftOut = { extension: 0, crawler: 0 };
   let [start, end] = [Infinity, -Infinity];
 
   const keyOf = (record: LogRecord): string => sessionOf(record) ?? record.source;
+
+  const mapped = (record: LogRecord): LogRecord => mappedOf.get(record) ?? record;
 
   function tallyIn(tallies: Map<string, Tally>, key: string): Tally {
     if (!tallies.has(key)) tallies.set(key, new Tally(occurrences));
     return tallies.get(key)!;
   }
 
-  function count(tallies: Map<string, Tally>, { records, count }: Failure, description: Description): void {
+  function count(tallies: Tallies, { records, count }: Failure, description: Description): void {
     if (filter && !records.some(filter)) return;
     const { record, time, fingerprint } = description;
     const audience = createAudience();
@@ -74,24 +89,29 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
       release: audience.release ?? release,
       browser: audience.browser ?? browser,
     };
-    tallyIn(tallies, groups.add(fingerprint)).add(occurrence, count, description);
+    const noise = description.isOfExtension ? 'extension' : occurrence.browser === CRAWLER ? 'crawler' : undefined;
+    const tally = tallyIn(tallies[noise ?? 'real'], groups.add(fingerprint));
+    tally.noise = noise;
+    tally.add(occurrence, count, description);
   }
 
   /** Counts the waiting failures, but for those with a record in `recent`, whose records it returns. */
-  function countWaiting(tallies: Map<string, Tally>, recent?: ReadonlySet<LogRecord>): LogRecord[] {
+  function countWaiting(tallies: Tallies, recent?: ReadonlySet<LogRecord>): LogRecord[] {
     const bySession = new Map<string, LogRecord[]>();
     for (const record of waiting) addTo(bySession, keyOf(record), record);
     const kept: LogRecord[] = [];
     for (const records of bySession.values()) {
-      for (const failure of linkFailures(records)) {
+      const requests = records.filter((record) => !isFailure(record));
+      const requestsOf = matchRequests(requests);
+      const latestFirst = linkFailures(records.filter(isFailure)).sort((a, b) => byTime(b.records[0]!, a.records[0]!));
+      const keptBefore = kept.length;
+      for (const failure of latestFirst) {
         if (failure.records.some((record) => recent?.has(record))) kept.push(...failure.records);
-        else
-          count(
-            tallies,
-            failure,
-            describeFailure(failure.records, (record) => mappedOf.get(record) ?? record),
-          );
+        else count(tallies, failure, describeFailure(failure.records, mapped, requestsOf(failure.records)));
       }
+      // A failure that goes on waiting may need a request from just before the recent records.
+      const margin = kept.length > keptBefore ? requests.filter((record) => !recent?.has(record)).slice(-3) : [];
+      kept.push(...margin, ...requests.filter((record) => recent?.has(record)));
     }
     return kept;
   }
@@ -110,28 +130,40 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
   }
 
   return {
-    add(record, mapped = record) {
+    add(record, copy = record) {
       checkRecord(record, 'a record of createProblemFinder');
       noteSession(record);
-      if (!(isFailure(record) || isCrash(record)) || !isFirst(record)) return;
+      if (!(isFailure(record) || isCrash(record) || isFailedRequest(record)) || !isFirst(record)) return;
       if (isCrash(record)) {
         const { session } = record.fields;
         return addTo(crashes, typeof session === 'string' ? session : `${record.source} ${record.seq}`, record);
       }
-      if (mapped !== record) mappedOf.set(record, mapped);
+      if (copy !== record) mappedOf.set(record, copy);
       if (waiting.push(record) < MAX_WAITING) return;
       waiting = countWaiting(settled, new Set(waiting.slice(-KEEP_WAITING)));
       if (waiting.length > MAX_WAITING / 2) waiting = countWaiting(settled);
     },
 
-    list() {
-      const unsettled = new Map<string, Tally>();
+    get leftOut() {
+      return leftOut;
+    },
+
+    list(listOptions = {}) {
+      checkKeys(listOptions, 'ProblemFinder.list', ['all']);
+      const { all } = listOptions;
+      const unsettled = createTallies();
       countWaiting(unsettled);
       for (const records of crashes.values()) count(unsettled, { records, count: 1 }, describeCrash(records));
       const tallies = new Map<string, Tally>();
-      for (const [key, tally] of [...settled, ...unsettled]) tallyIn(tallies, groups.resolve(key)).merge(tally);
+      leftOut = { extension: 0, crawler: 0 };
+      for (const kind of ['real', 'extension', 'crawler'] as const) {
+        for (const [key, tally] of [...settled[kind], ...unsettled[kind]]) {
+          if (all || kind === 'real') tallyIn(tallies, groups.resolve(key)).merge(tally);
+          else leftOut[kind] += tally.count;
+        }
+      }
 
-      const baseline = baselineOf(sessions.values());
+      const baseline = baselineOf([...sessions.values()].filter(({ browser }) => all || browser !== CRAWLER));
       const order = new Map([...baseline.releases.keys()].map((release, index) => [release, index]));
       const problems = Array.from(tallies, ([key, tally]): Problem => {
         const affected = Array.from(tally.sessions, (session) => sessions.get(session)!);
@@ -147,6 +179,7 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
           lastSeen: tally.lastSeen,
           location: tally.location,
           highlights: highlightsOf(affected, baseline),
+          ...(tally.noise && { noise: tally.noise }),
           histogram: { start, end, counts: tally.histogram(start, end, BINS) },
           occurrences: tally.latest(),
         };

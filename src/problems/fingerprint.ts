@@ -1,162 +1,82 @@
-// What makes two failures the same problem. A fingerprint depends on nothing but its own failure, so ids are stable.
+// What a grouping strategy sees, and what it answers. A fingerprint depends on nothing but its own failure.
 
-import type { ErrorInfo, Json, LogRecord } from '../core/index.js';
-import { type Frame, framesOf } from '../stacks/frames.js';
-import { isFailure } from '../read/records.js';
-import { isWorkerExit } from './failures.js';
-import { complaintOf, engineWording, NETWORK_ERROR, requestShapeOf, shapeOf, type Wording } from './message.js';
+import type { ErrorInfo, LogRecord } from '../core/index.js';
+import type { Frame } from '../stacks/frames.js';
+
+export interface Evidence {
+  /** All the failure's records, innermost first. */
+  readonly records: readonly LogRecord[];
+  /** The one that says most about it. */
+  readonly record: LogRecord;
+  /** That record's error after the stack mapper, or a cause of it. */
+  readonly error: ErrorInfo | undefined;
+  /** The frame of the app's that is to blame. */
+  readonly frame: Frame | undefined;
+  /** How many errors wrap `error`. */
+  readonly depth: number;
+  readonly findRequest: FindRequest;
+}
+
+/** The breadcrumb of a request that failed just before the failure, and that `fits`. */
+export type FindRequest = (fits: (breadcrumb: LogRecord) => boolean) => LogRecord | undefined;
 
 export interface Fingerprint {
+  /** A problem's id is a hash of this, so the text of a key is a stored format. */
   readonly key: string;
   /** The keys that this failure would have had if less were known about it. */
   readonly aliases?: readonly string[];
   /** For a key made from free text, in which a word may turn out to be a name. */
   readonly shape?: Shape;
+  /** For a key that is split if it turns out to come from several places of one build. */
+  readonly spot?: Spot;
+  /** Failures are one problem only if their causes are one too. */
+  readonly cause?: Fingerprint;
+  /** What the title must add, because the failure's own words do not say what it was grouped by. */
+  readonly subject?: string | undefined;
 }
 
 export interface Shape {
   readonly scope: string;
   readonly words: readonly string[];
   /** Where in its script it was thrown. */
-  readonly position: string | undefined;
+  readonly position?: string | undefined;
+  /** For each word, how many variants show it to be a name. Without this, the rule for messages applies. */
+  readonly variants?: readonly number[];
 }
 
-export interface Description {
+export interface Spot {
+  /** Only keys of one family can turn out to be the same fault. */
+  readonly family: string;
+  /** The key is one engine's own words, so another key may stand for the same fault. */
+  readonly isWording: boolean;
+  /** A frame in a minified script. */
+  readonly frame: Frame | undefined;
+  /** The name of what the frame called. Engines put the column at either end of it. */
+  readonly callee: string | undefined;
   readonly record: LogRecord;
-  readonly time: number;
-  readonly title: string;
-  readonly location: string;
-  readonly fingerprint: Fingerprint;
 }
 
-const MAX_TITLE = 500;
+type Group = (evidence: Evidence) => Fingerprint;
 
-/** Functions that only make or throw an error for their caller. Some engines list an error's constructors too. */
-const THROWS_FOR_CALLER =
-  /^(?:assert\w*|(?:tiny)?[iI]nvariant|fail|raise|panic|throw[A-Z]\w*|(?:create|make|to|[A-Z])\w*(?:Error|Exception))$/;
-/** Names that a minifier keeps, but that many functions share. */
-const COMMON_NAME =
-  /^(?:on\w+|render|value|[gs]et|then|next|call|apply|invoke|run|handler?|callback|default|exports|setup|mounted|eval)$/;
-const SCRIPT_URL = /^(?!webpack)(?:blob:)?[\w+.-]+:\/\//;
+/** Undefined for a failure of another kind. `rest` asks the strategies after this one, and `all` starts again. */
+export type Strategy = (evidence: Evidence, rest: Group, all: Group) => Fingerprint | undefined;
 
 export const keyOf = (scope: string, words: readonly string[]): string => `${scope}\n${words.join(' ')}`;
 
-/** A minified script is in few, long lines. */
-const isSource = ({ mapped, file = '', line, column = 0 }: Frame): boolean =>
-  !!mapped || (!SCRIPT_URL.test(file) && line !== 1 && column < 300);
-
-/** The function's own name, without what each engine adds. Undefined if it has none, or a minifier chose it. */
-function nameOf(frame: Frame): string | undefined {
-  const name = /(?:^|[./])([\w$#]+)$/.exec(frame.function?.slice(-100) ?? '')?.[1];
-  if (name === undefined || name.length < 3) return undefined;
-  return isSource(frame) || (name.length > 3 && !COMMON_NAME.test(name)) ? name : undefined;
-}
-
-/** With its class, if the name was read from the source. Engines do not agree on the class. */
-function fullNameOf(frame: Frame): string | undefined {
-  const isMethod = frame.mapped && frame.code !== undefined && /^[\w$]+\.[\w$#]+$/.test(frame.function ?? '');
-  return isMethod ? frame.function : nameOf(frame);
-}
-
-function appFrameOf(error: ErrorInfo): Frame | undefined {
-  const frames = framesOf(error).filter(({ owner }) => owner === 'app');
-  return frames.find((frame) => !THROWS_FOR_CALLER.test(nameOf(frame) ?? '')) ?? frames[0];
-}
-
-/** Where the error was thrown, in words that a new build does not change. */
-function originOf(frame: Frame): string | undefined {
-  const name = fullNameOf(frame);
-  if (!isSource(frame)) return name;
-  // The folders further up can hold a version or the name of a build machine.
-  const file = frame.file!.replace(/\?.*/, '').split(/[\\/]/).slice(-2).join('/');
-  const what = name ?? frame.code?.replace(/[\s'"`;,]/g, '');
-  return what ? `${file} ${what}` : undefined;
-}
-
-function byShape(scope: string, words: readonly string[], frame?: Frame): Fingerprint {
+export function byShape(scope: string, words: readonly string[], frame?: Frame): Fingerprint {
   const position = frame && `${frame.file}:${frame.line}:${frame.column}`;
   return { key: keyOf(scope, words), shape: { scope, words, position } };
 }
 
-function byMessage(record: LogRecord, error: ErrorInfo, frame?: Frame, wording?: Wording): Fingerprint {
-  // A failed request says nothing of what it was for, and the call that logged it does.
-  const isVague = wording ? wording.kind === NETWORK_ERROR : !frame;
-  const isLogCall = !record.status && record.logger !== 'hindlog.uncaught';
-  const call = isVague && isLogCall ? ` ${record.logger} ${record.template ?? shapeOf(record.message).join(' ')}` : '';
-  if (!wording) return byShape(error.name + call, requestShapeOf(error) ?? shapeOf(error.message), frame);
-  const { kind, property, object } = wording;
-  const byObject = `${kind}${call}\nof ${object}`;
-  return property ? { key: `${kind}${call}\n${property}`, aliases: object ? [byObject] : [] } : { key: byObject };
-}
-
-function byError(record: LogRecord, error: ErrorInfo, frame: Frame | undefined): Fingerprint {
-  const wording = engineWording(error);
-  const plain = byMessage(record, error, frame, wording);
-  const origin = frame && originOf(frame);
-  if (origin === undefined) return plain;
-  const aliases = [plain.key, ...(plain.aliases ?? [])];
-  const type = wording?.kind === 'stack overflow' ? 'RangeError' : error.name;
-  const key = `at ${origin}\n${type}\n${type === 'Error' ? complaintOf(error.message).join(' ') : ''}`;
-  // A property that the line of source does not spell out came from data.
-  if (!wording?.property || frame!.code?.includes(wording.property) === false) return { key, aliases };
-  return { key: key + wording.property, aliases: [...aliases, key] };
-}
-
-function overrideOf({ fields, error }: LogRecord): Fingerprint | undefined {
-  const given: Json | undefined = fields.fingerprint ?? error?.fingerprint;
-  const parts = [given].flat();
-  const isValid = parts.length && parts.every((part) => typeof part === 'number' || (typeof part === 'string' && part));
-  return isValid ? { key: `fingerprint\n${JSON.stringify(parts.map(String))}` } : undefined;
-}
-
-function locationOf(frame: Frame | undefined, { logger }: LogRecord): string {
-  const name = frame && fullNameOf(frame);
-  if (frame && isSource(frame)) return name ? `${name} (${frame.file}:${frame.line})` : `${frame.file}:${frame.line}`;
-  return name ?? (logger === 'hindlog.uncaught' ? '' : logger);
-}
-
-/** `records` are those of one failure, innermost first. The first that has a frame of the app's stands for it. */
-export function describeFailure(records: readonly LogRecord[], mapped: (record: LogRecord) => LogRecord): Description {
-  // The report of a worker's end names its work, which the errors of the rejected calls do not.
-  const exit = records.find(isWorkerExit);
-  let record = exit ?? records.find(({ error }) => error) ?? records[0]!;
-  let frame: Frame | undefined;
-  for (const each of exit ? [exit] : records) {
-    const { error } = mapped(each);
-    if (!(frame = error && appFrameOf(error))) continue;
-    record = each;
-    break;
-  }
-  const { error, logger, template, message } = record;
-  const fingerprint =
-    records.map(overrideOf).find(Boolean) ??
-    (error
-      ? byError(record, error, frame)
-      : template
-        ? { key: `template ${logger}\n${template}` }
-        : byShape(`message ${logger}`, shapeOf(message)));
-  const title = error ? [error.name, error.message].filter(Boolean).join(': ') : message;
+/** The same fingerprint, but never one problem with those that lack the mark. */
+export function marked(mark: string, fingerprint: Fingerprint): Fingerprint {
+  const { key, aliases = [], shape, spot } = fingerprint;
+  const withMark = (text: string): string => `${mark}\n${text}`;
   return {
-    record,
-    time: record.time,
-    title: title.slice(0, MAX_TITLE),
-    location: locationOf(frame, record),
-    fingerprint,
-  };
-}
-
-/** `reports` are those of one death: a later visit's, which has the story, and the browser's, which has the reason. */
-export function describeCrash(reports: readonly LogRecord[]): Description {
-  const record = reports.find(({ fields }) => 'released' in fields) ?? reports[0]!;
-  const reason = reports.map(({ fields }) => fields.reason).find((each) => typeof each === 'string');
-  const { lastSeen } = record.fields;
-  const hasReason = reason === undefined || record.message.includes(reason);
-  return {
-    record,
-    time: typeof lastSeen === 'number' && lastSeen > 0 && lastSeen <= record.time ? lastSeen : record.time,
-    title: (hasReason ? record.message : `${record.message} (${reason})`).slice(0, MAX_TITLE),
-    location: record.logger,
-    // A page that died hidden may only have been discarded, unless the browser says otherwise.
-    fingerprint: { key: reports.some(isFailure) ? 'crash' : 'died hidden' },
+    ...fingerprint,
+    key: withMark(key),
+    aliases: aliases.map(withMark),
+    ...(shape && { shape: { ...shape, scope: withMark(shape.scope) } }),
+    ...(spot && { spot: { ...spot, family: withMark(spot.family) } }),
   };
 }

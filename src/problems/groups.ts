@@ -1,18 +1,21 @@
 // Decides which fingerprints are one problem, where a single failure cannot show it.
 
 import { type Fingerprint, keyOf, type Shape } from './fingerprint.js';
+import { createSpots } from './spots.js';
 
 /** Messages that differ in one word are one problem once there are this many, or two from one place in a script. */
 const MIN_VARIANTS = 4;
 const MAX_ALIASES = 100_000;
 
-/** The keys that one more `*` would give. */
-function widerKeys({ scope, words }: Shape): string[] {
-  if (words.filter((word) => word !== '*').length < 3) return [];
-  return words.flatMap((word, index) => {
+/** The keys that one more `*` would give, each with the number of variants that it takes. */
+function widerKeys({ scope, words, variants }: Shape): [key: string, needed: number][] {
+  if (!variants && words.filter((word) => word !== '*').length < 3) return [];
+  return words.flatMap((word, index): [string, number][] => {
+    const needed = variants?.[index] ?? MIN_VARIANTS;
+    if (word === '*' || needed === Infinity) return [];
     const wider = words.map((each, at) => (at === index ? '*' : each));
-    const joined = wider.filter((each, at) => each !== '*' || wider[at - 1] !== '*');
-    return word === '*' ? [] : keyOf(scope, joined);
+    const joined = variants ? wider : wider.filter((each, at) => each !== '*' || wider[at - 1] !== '*');
+    return [[keyOf(scope, joined), needed]];
   });
 }
 
@@ -23,6 +26,8 @@ export interface Groups {
   resolve(key: string): string;
 }
 
+const withCause = (key: string, cause: string): string => `${key}\ncaused by\n${cause}`;
+
 export function createGroups(): Groups {
   const shapes = new Map<string, Shape>();
   const variants = new Map<string, Shape[]>();
@@ -30,39 +35,53 @@ export function createGroups(): Groups {
   const learned = new Set<string>();
   /** For each alias, the keys that have it. */
   const owners = new Map<string, Set<string>>();
+  const spots = createSpots();
+  /** The two halves of each key with a cause, which are resolved apart. */
+  const halves = new Map<string, [key: string, cause: string]>();
 
-  const learnedKey = (shape: Shape): string | undefined => widerKeys(shape).find((key) => learned.has(key));
+  const learnedKey = (shape: Shape): string | undefined => widerKeys(shape).find(([key]) => learned.has(key))?.[0];
 
   function learn(shape: Shape): void {
-    for (const key of widerKeys(shape)) {
+    for (const [key, needed] of widerKeys(shape)) {
       const others = variants.get(key) ?? [];
       const sharesPlace = !!shape.position && others.some(({ position }) => position === shape.position);
       variants.set(key, [...others, shape]);
-      if (sharesPlace || others.length + 1 >= MIN_VARIANTS) return void learned.add(key);
+      if (sharesPlace || others.length + 1 >= needed) return void learned.add(key);
     }
   }
 
   /** A release without maps, or an engine that tells less, joins the only problem that it can be. */
-  function resolve(key: string): string {
+  function resolve(given: string): string {
+    const pair = halves.get(given);
+    if (pair) return withCause(resolve(pair[0]), resolve(pair[1]));
+    const key = spots.resolve(given) ?? given;
     const [owner, another] = new Set(Array.from(owners.get(key) ?? [], resolve));
     if (owner !== undefined && another === undefined) return owner;
     const shape = shapes.get(key);
     return (shape && learnedKey(shape)) ?? key;
   }
 
-  return {
-    resolve,
-    add({ key, aliases = [], shape }) {
-      for (const alias of aliases)
-        if (!owners.get(alias)?.add(key) && owners.size < MAX_ALIASES) owners.set(alias, new Set([key]));
-      if (!shape || shapes.has(key)) return key;
-      const wider = learnedKey(shape);
-      if (wider !== undefined) return wider;
-      shapes.set(key, shape);
-      learn(shape);
-      return key;
-    },
-  };
+  function addOne({ key, aliases = [], shape, spot }: Fingerprint): string {
+    for (const alias of aliases)
+      if (!owners.get(alias)?.add(key) && owners.size < MAX_ALIASES) owners.set(alias, new Set([key]));
+    if (spot) return spots.add(key, spot);
+    if (!shape || shapes.has(key)) return key;
+    const wider = learnedKey(shape);
+    if (wider !== undefined) return wider;
+    shapes.set(key, shape);
+    learn(shape);
+    return key;
+  }
+
+  function add(fingerprint: Fingerprint): string {
+    const key = addOne(fingerprint);
+    if (!fingerprint.cause) return key;
+    const cause = add(fingerprint.cause);
+    halves.set(withCause(key, cause), [key, cause]);
+    return withCause(key, cause);
+  }
+
+  return { add, resolve };
 }
 
 /** Twelve hexadecimal digits, from two 32-bit FNV-1a hashes with different multipliers. */

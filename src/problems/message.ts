@@ -1,6 +1,6 @@
 // What stays the same in a message from one occurrence, release and engine to the next.
 
-import type { ErrorInfo } from '../core/index.js';
+import type { ErrorInfo, LogRecord } from '../core/index.js';
 
 const MAX_LENGTH = 300;
 
@@ -28,11 +28,6 @@ const WORDINGS: readonly (readonly [kind: string, ...patterns: RegExp[]])[] = [
   ['not initialized', /^(?:Cannot access|can't access lexical declaration) .* before init/, /^Cannot access uninit/],
   ['read-only', /^Cannot assign to read only/, /^".*" is read-only/, /^Attempted to assign to readonly/],
   ['stack overflow', /^Maximum call stack size exceeded/, /^too much recursion/],
-  [
-    'module not loaded',
-    /^(?:Failed to fetch|error loading) dynamically imported module/,
-    /^Importing a module script failed/,
-  ],
   [NETWORK_ERROR, /^(?:Failed to fetch|Load failed)(?: \(.*\))?$/, /^NetworkError when attempting to fetch/],
   ['circular JSON', /^Converting circular structure/, /^cyclic object value/, /^JSON\.stringify cannot serialize cyc/],
   ['invalid JSON', /^JSON\.parse: /, /^JSON Parse error/, / JSON (?:at position|input)/, / is not valid JSON$/],
@@ -83,11 +78,16 @@ const WORD = /[^\s,;=()[\]{}<>"]+/g;
 const VARIABLE = /[\d@/\\*]|\w\.\w|^[a-f-]{8,}$/i;
 const CAPITALIZED = /^\p{Lu}[\p{Ll}'’-]+(?:\p{Lu}\p{Ll}+)?$/u;
 
+/** Each engine's words for a `fetch` that got no answer, at the end of other text. */
+export const QUOTED_NETWORK_ERROR =
+  /(?<![\w-])(?:Failed to fetch|Load failed|NetworkError when attempting to fetch resource\.?)(?=(?: \([\w.:-]+\))?[)"'.]*$)/;
+
 /** The words of a message, with one `*` for each run of those that look like data. */
 export function shapeOf(message: string): string[] {
   const text = message
     .slice(0, MAX_LENGTH)
     .split('\n', 1)[0]!
+    .replace(QUOTED_NETWORK_ERROR, 'Failed to fetch')
     // The keys of JSON stay.
     .replace(QUOTED, (_, before: string, quoted: string, colon: string) =>
       colon && /[{,]/.test(before) ? ` ${quoted} ` : `${before} * `,
@@ -104,12 +104,9 @@ export function shapeOf(message: string): string[] {
   return message.length > MAX_LENGTH ? words.slice(0, 12) : words;
 }
 
-/** For a response's status, the method, the path without its ids and the class of the status. */
-export function requestShapeOf({ name, message }: ErrorInfo): string[] | undefined {
-  const match = name === 'HttpError' && /^([A-Z]+) (?:\w+:\/\/[^/ ]*)?([^?# ]*)\S* answered (\d)\d\d$/.exec(message);
-  if (!match) return undefined;
-  const segments = match[2]!.split('/').filter(Boolean).slice(0, 20);
-  return [match[1]!, ...segments.map((part) => (/[\d@%]/.test(part) ? '*' : part)), `${match[3]}xx`];
+/** The log call that made the record, for an error that says too little by itself. */
+export function logCallOf({ status, logger, template, message }: LogRecord): string {
+  return status || logger === 'hindlog.uncaught' ? '' : ` ${logger} ${template ?? shapeOf(message).join(' ')}`;
 }
 
 const COMPLAINTS = new Set(

@@ -1,4 +1,5 @@
 import type { LogRecord } from '../core/index.js';
+import type { Noise } from './noise.js';
 
 /** One failure. */
 export interface Occurrence {
@@ -33,6 +34,8 @@ export interface Problem {
   readonly location: string;
   /** What stands out, such as 'new in 2.3.0', 'gone after 2.1.0' or 'Firefox only'. */
   readonly highlights: readonly string[];
+  /** Set if all its failures are noise, which only `list({ all: true })` gives. */
+  readonly noise?: Noise;
   /** Failures in equal parts of the log's time, which are the same for every problem. */
   readonly histogram: { readonly start: number; readonly end: number; readonly counts: readonly number[] };
   /** The latest ones, newest first. */

@@ -1,5 +1,6 @@
 // The counts of one problem, in memory that does not grow with its failures.
 
+import type { Noise } from './noise.js';
 import type { Occurrence } from './problem.js';
 
 /** Counts by time are kept in at most this many slots, which widen as needed. */
@@ -15,6 +16,8 @@ export class Tally {
   location = '';
   firstSeen = Infinity;
   lastSeen = -Infinity;
+  /** Set while all its failures are noise. */
+  noise: Noise | undefined;
   readonly sessions = new Set<string>();
   readonly users = new Set<string>();
   readonly releases = new Map<string, number>();
@@ -39,6 +42,7 @@ export class Tally {
   }
 
   merge(other: Tally): void {
+    this.noise = this.count && !this.noise ? undefined : other.noise;
     this.#describe(other.lastSeen, other.title, other.location);
     this.count += other.count;
     this.firstSeen = Math.min(this.firstSeen, other.firstSeen);

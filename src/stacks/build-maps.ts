@@ -10,6 +10,7 @@ import {
   type FilePath,
   isHashed,
   type Match,
+  otherReleaseOf,
   parseAddress,
   parsePath,
 } from './match-path.js';
@@ -30,6 +31,8 @@ interface Entry extends FilePath {
   map?: Promise<SourceMap | string>;
   /** The best score with which a script has matched it. */
   claim?: number;
+  /** The releases whose frames it has mapped, though its name has no hash. */
+  releases?: Set<string>;
 }
 
 interface Request {
@@ -79,6 +82,11 @@ export function loadFromBuild(files: Iterable<BuildFile>, onError: (error: Error
     if (isForeign && !isHashed(address)) entries = entries.filter(({ parts }) => parts.includes(address.host));
     if (!entries.length)
       return `it is from another site than the page. If it is yours, put its build in a folder named ${address.host}`;
+    if (release !== undefined && !isHashed(address)) {
+      const others = entries.map((entry) => otherReleaseOf(entry, address, release));
+      entries = entries.filter((_, at) => others[at] === undefined);
+      if (!entries.length) return `the build in ${others[0]} is not that of release ${release}`;
+    }
     const [first, second] = bestMatches(address, entries, release);
     if (!first) return `${example} has its name, but is in another folder`;
     if (second && !isHashed(address)) return `${keyOf(first.file)} and ${keyOf(second.file)} fit it equally well`;
@@ -90,6 +98,15 @@ export function loadFromBuild(files: Iterable<BuildFile>, onError: (error: Error
     const beside = parsePath(`${keyOf(built)}/../${decodePath(url.replace(/[?#].*/, ''))}`);
     const match = byPath.get(keyOf(beside)) ?? choose(request, nameOf(beside));
     return typeof match === 'string' ? undefined : 'file' in match ? match.file : match;
+  }
+
+  /** Nothing says which release the file is of, so it is used for each, with a warning. */
+  function noteRelease(entry: Entry, { script, address, release }: Request): void {
+    if (release === undefined || isHashed(address)) return;
+    const releases = (entry.releases ??= new Set());
+    if (releases.size > 1 || releases.add(release).size < 2) return;
+    const doubt = `${script} has one source map for the releases ${[...releases].join(' and ')}, so its lines may be wrong`;
+    onError(new Error(`${doubt}. Keep each build in a folder named for its release.`));
   }
 
   async function find(request: Request): Promise<SourceMap | string> {
@@ -107,6 +124,7 @@ export function loadFromBuild(files: Iterable<BuildFile>, onError: (error: Error
       : (built.file.link ??= textOf(built.file).then(linkOf)));
     // After the await, the stack's other scripts have made their claims too. A file is the build of one script.
     if (best.score < best.file.claim && !isHashed(address)) return `${keyOf(best.file)} fits another script better`;
+    noteRelease(best.file, request);
     if (url?.startsWith('data:')) return open(best.file, script, () => Promise.resolve(url).then(dataOf));
 
     const entry = (url && linkedMap(best.file, url, request)) || (typeof named === 'string' ? undefined : named.file);
@@ -118,7 +136,7 @@ export function loadFromBuild(files: Iterable<BuildFile>, onError: (error: Error
   }
 
   return (script: string, { page, fields }: LogRecord) => {
-    const release = typeof fields.release === 'string' ? fields.release : undefined;
+    const release = typeof fields.release === 'string' || typeof fields.release === 'number' ? `${fields.release}` : undefined;
     const pageOrigin = page && /^[^/]*\/\/[^/]*/.exec(page.url)?.[0];
     const key = `${pageOrigin}\n${release}\n${script}`;
     let answer = answers.get(key);

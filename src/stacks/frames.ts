@@ -1,6 +1,7 @@
 // The frames of a stack, as V8, SpiderMonkey and JavaScriptCore write them.
 
 import type { LogRecord } from '../core/index.js';
+import type { Call } from './calls.js';
 
 /**
  * Whose code a frame is in. A 'library' is in node_modules or on a source map's ignore list, and 'runtime' is a built-in
@@ -23,6 +24,8 @@ export interface Frame {
   readonly mapped?: true;
   /** The line of source, trimmed, if the map has it. */
   readonly code?: string | undefined;
+  /** What the source does at this place, if the map has it. */
+  readonly call?: Call | undefined;
   /** Why a mapper had no map for this script of the app's. */
   readonly noMap?: string;
 }

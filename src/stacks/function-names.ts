@@ -1,8 +1,7 @@
 // Which function a place in the original source is in. Maps do not say: their `names` are those of single tokens.
 
 import { parser } from '@lezer/javascript';
-
-type Node = ReturnType<typeof parser.parse>['topNode'];
+import { type Call, callAt, classAt, isFunction, type Node } from './calls.js';
 
 export interface FunctionName {
   readonly name: string;
@@ -10,7 +9,13 @@ export interface FunctionName {
   readonly nested: boolean;
 }
 
-const FUNCTIONS = ['FunctionDeclaration', 'FunctionExpression', 'ArrowFunction', 'MethodDeclaration'];
+/** Each takes an offset in the source. */
+export interface SourceIndex {
+  /** Undefined at the top level. */
+  functionAt(offset: number): FunctionName | undefined;
+  callAt(offset: number): Call | undefined;
+}
+
 const NAME = /^(VariableDefinition|(Private)?PropertyDefinition)$/;
 /** What may stand between a function and the name it is given, as in `const pay = useCallback(() => {})`. */
 const WRAPPERS = /^(ParenthesizedExpression|BinaryExpression|ConditionalExpression)$/;
@@ -27,8 +32,8 @@ function scriptsOf(markup: string): string {
   return parts.join('');
 }
 
-/** Parses the source once. The result takes an offset in it, and gives undefined at the top level. */
-export function indexFunctions(source: string, file: string): (offset: number) => FunctionName | undefined {
+/** Parses the source once. */
+export function indexSource(source: string, file: string): SourceIndex {
   const isMarkup = /\.(vue|svelte|astro|html)(\?|$)/.test(file);
   const dialect = isMarkup || /\.[cm]?ts(\?|$)/.test(file) ? 'ts' : /\.tsx(\?|$)/.test(file) ? 'ts jsx' : 'jsx';
   const tree = parser.configure({ dialect }).parse(isMarkup ? scriptsOf(source) : source);
@@ -66,14 +71,27 @@ export function indexFunctions(source: string, file: string): (offset: number) =
     return name && typeName ? (name === 'constructor' ? typeName : `${typeName}.${name}`) : name;
   }
 
-  return (offset) => {
+  function functionAt(offset: number): FunctionName | undefined {
+    const type = classAt(tree.resolveInner(offset, 1));
+    const typeName = type && (ownName(type) ?? givenName(type));
+    if (typeName) return { name: typeName.slice(0, MAX_NAME), nested: false };
     let nested = false;
     for (let node: Node | null = tree.resolveInner(offset, 1); node; node = node.parent) {
-      if (!FUNCTIONS.includes(node.name) && !(node.name === 'Property' && node.getChild('ParamList'))) continue;
+      if (!isFunction(node)) continue;
       const name = nameOf(node);
       if (name) return { name: name.slice(0, MAX_NAME), nested };
       nested = true;
     }
     return undefined;
+  }
+
+  // A log has the same few places many times.
+  const calls = new Map<number, Call | undefined>();
+  return {
+    functionAt,
+    callAt(offset) {
+      if (!calls.has(offset)) calls.set(offset, callAt(tree.resolveInner(offset, 1), textOf));
+      return calls.get(offset);
+    },
   };
 }

@@ -80,3 +80,24 @@ export function bestMatches<File extends FilePath>(
   }
   return best;
 }
+
+const VERSION = /^(?:[\w-]+?[@_-])?v?(\d+(?:\.\d+)+(?:-[\w.]+)?)(?:\+.*)?$/;
+const COMMIT = /^(?=.*\d)[\da-f]{7,40}$/;
+
+/** Undefined if the folder is not named as this release is: with a version, a commit, or the same but for its digits. */
+function isFolderOf(release: string, folder: string): boolean | undefined {
+  if (folder === release || folder === `v${release}`) return true;
+  const [wanted, version] = [release, folder].map((name) => VERSION.exec(name.slice(0, 100))?.[1]);
+  if (wanted && version) return wanted === version;
+  if (COMMIT.test(folder) && release.includes(folder.slice(0, 7))) return true;
+  const formOf = (name: string): string => name.replace(/^v(?=\d)/, '').replace(/\d+/g, '0');
+  return (COMMIT.test(release) && COMMIT.test(folder)) || formOf(folder) === formOf(release) ? false : undefined;
+}
+
+/** The name of the folder that shows the file to be of another release. */
+export function otherReleaseOf({ parts, depth }: FilePath, address: Address, release: string): string | undefined {
+  // The folder that the user named counts, and the one above it, as in `2.0.0/dist`.
+  const folders = parts.slice(-depth - 2, -1).filter((part) => !address.parts.includes(part));
+  if (folders.some((folder) => isFolderOf(release, folder))) return undefined;
+  return folders.findLast((folder) => isFolderOf(release, folder) === false);
+}

@@ -1,8 +1,9 @@
 // One source map, and what it says of a place in its script.
 
 import { AnyMap, traceSegment } from '@jridgewell/trace-mapping';
+import type { Call } from './calls.js';
 import { type FrameOwner, ownerOf } from './frames.js';
-import type { FunctionName } from './function-names.js';
+import type { FunctionName, SourceIndex } from './function-names.js';
 
 export interface Original {
   readonly file: string;
@@ -14,6 +15,7 @@ export interface Original {
   readonly token: string | undefined;
   /** Null at the top level, and undefined if the source was not there to be read. */
   readonly within: FunctionName | null | undefined;
+  readonly call: Call | undefined;
 }
 
 export interface SourceMap {
@@ -27,7 +29,7 @@ interface Source {
   readonly owner: FrameOwner;
   readonly text: string | undefined;
   readonly lineStarts: readonly number[];
-  readonly functionAt: ((offset: number) => FunctionName | undefined) | undefined;
+  readonly parsed: SourceIndex | undefined;
 }
 
 /** Parsing more would hold up a page, and so large a file is generated code. */
@@ -88,13 +90,13 @@ export function parseSourceMap(text: string): SourceMap {
     if (owner === 'app' && (map.ignoreList?.includes(index) || BUNDLER_RUNTIME.test(file))) owner = 'library';
     const lineStarts = [0, ...Array.from(text?.matchAll(/\r\n?|\n/g) ?? [], (end) => end.index + end[0].length)];
     // The parser is larger than all the rest, so it is loaded when first needed. Places are still right without it.
-    const functionAt =
+    const parsed =
       text && text.length <= MAX_PARSED
         ? await import('./function-names.js')
-            .then(({ indexFunctions }) => indexFunctions(text, file))
+            .then(({ indexSource }) => indexSource(text, file))
             .catch(() => undefined)
         : undefined;
-    return { file, owner, text, lineStarts, functionAt };
+    return { file, owner, text, lineStarts, parsed };
   }
 
   const debugId = json.debugId ?? json.debug_id;
@@ -105,7 +107,7 @@ export function parseSourceMap(text: string): SourceMap {
       if (!segment || segment.length === 1 || !paths[segment[1]]) return undefined;
       const [, index, line, column, name = -1] = segment;
       if (!sources.has(index)) sources.set(index, readSource(index));
-      const { file, owner, text, lineStarts, functionAt } = await sources.get(index)!;
+      const { file, owner, text, lineStarts, parsed } = await sources.get(index)!;
       const start = lineStarts[line];
       const isInText = text !== undefined && start !== undefined;
       return {
@@ -115,7 +117,8 @@ export function parseSourceMap(text: string): SourceMap {
         owner,
         code: (isInText && excerpt(text.slice(start, lineStarts[line + 1]), column)) || undefined,
         token: map.names?.[name],
-        within: isInText && functionAt ? (functionAt(start + column) ?? null) : undefined,
+        within: isInText && parsed ? (parsed.functionAt(start + column) ?? null) : undefined,
+        call: isInText ? parsed?.callAt(start + column) : undefined,
       };
     },
   };

@@ -74,11 +74,11 @@ export function mapStacksWith(load: LoadMap, onMissing?: OnMissing): StackMapper
       const [original, caller] = [found[at], found[at + 1]];
       if (!frame || !original) return frame;
       if (typeof original === 'string') return { ...frame, noMap: original };
-      const { file, line, column, owner, code, within } = original;
+      const { file, line, column, owner, code, within, call } = original;
       const name = nameOf(frame, original, typeof caller === 'object' ? caller : undefined);
       const shown = within?.nested ? `${name}.<anonymous>` : name;
       const text = withPlace(frame, shown, `${file}:${line}:${column}`);
-      return { text, function: name, file, line, column, owner, code, mapped: true };
+      return { text, function: name, file, line, column, owner, code, call, mapped: true };
     });
   }
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { indexFunctions } from '../../src/stacks/function-names.ts';
+import { indexSource } from '../../src/stacks/function-names.ts';
 
 test.each([
   ['a.js', 'function pay() { const f = () => {}; HERE }', 'pay'],
@@ -20,5 +20,5 @@ test.each([
   ['a.tsx', 'function Cart({ id }: { id: string }): JSX.Element { return <p>{HERE}</p> }', 'Cart'],
   ['a.vue', '<template><p>{</p></template>\n<script setup lang="ts">\nfunction pay(id: 1) { HERE }\n</script>', 'pay'],
 ])('in %s, %j is in %s', (file, source, name, nested = false) => {
-  expect(indexFunctions(source, file)(source.indexOf('HERE'))).toEqual(name && { name, nested });
+  expect(indexSource(source, file).functionAt(source.indexOf('HERE'))).toEqual(name && { name, nested });
 });

@@ -2,7 +2,7 @@
 
 import type { LogRecord } from '../../core/index.js';
 import { escapeControls, formatLine } from '../../core/internal.js';
-import { describeFailure } from '../../problems/fingerprint.js';
+import { describeFailure } from '../../problems/describe.js';
 import type { Problem } from '../../problems/problem.js';
 import { isCrash } from '../../read/records.js';
 import type { Step, Story } from '../../problems/story.js';

@@ -33,7 +33,8 @@ export function problemText(problem: Problem, style: Style): string {
   const row = (label: string, text: string): string =>
     text && `    ${theme.prop_key(label.padEnd(9))} ${escapeControls(text)}\n`;
   const reach = [counted(count, 'failure'), users && counted(users, 'user'), counted(sessions, 'session')];
-  const marks = highlights.map((highlight) => `  ${theme.warning(`[${escapeControls(highlight)}]`)}`).join('');
+  const labels = problem.noise ? [`noise: ${problem.noise}`, ...highlights] : highlights;
+  const marks = labels.map((label) => `  ${theme.warning(`[${escapeControls(label)}]`)}`).join('');
   const span = [...new Set([firstSeen, lastSeen].map((time) => timeText(time, style)))].join(' to ');
   return (
     `${theme.root(id)}  ${theme.error(escapeControls(truncate(title, style.fieldLimit && MAX_TITLE)))}\n` +

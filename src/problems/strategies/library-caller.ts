@@ -1,0 +1,15 @@
+// An error in a library from another site, called by a minified function of the app's: one problem for each caller.
+
+import { framesOf } from '../../stacks/frames.js';
+import { withoutLibraries } from '../culprit.js';
+import type { Strategy } from '../fingerprint.js';
+
+export const byLibraryCaller: Strategy = (evidence, rest) => {
+  const { error, frame, record } = evidence;
+  // Most stacks are of one site, and need not be parsed again.
+  if (!frame || frame.mapped || new Set(error!.stack?.match(/\/\/[^/\s]+/g)).size < 2) return undefined;
+  const frames = framesOf(error).filter(({ owner }) => owner === 'app');
+  if (withoutLibraries(frames, record.page?.url)[0] === frames[0]) return undefined;
+  const { key, aliases = [] } = rest(evidence);
+  return { key, aliases, spot: { family: key, isWording: false, frame, callee: undefined, record } };
+};
