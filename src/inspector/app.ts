@@ -6,6 +6,7 @@ import { isBuildFile } from '../stacks/build-maps.js';
 import { acceptDrops } from './controls/drop.js';
 import { createFilterBar } from './controls/filter-bar.js';
 import { createHistogram } from './controls/histogram.js';
+import { createLeftOutBar } from './controls/left-out.js';
 import { createStatus } from './controls/status.js';
 import { createToolbar } from './controls/toolbar.js';
 import { download } from './data/download.js';
@@ -61,6 +62,7 @@ export function createApp(): App {
   let view: View = list;
   const filterBar = createFilterBar((test) => setFilters(combine(test, filters.range)));
   const histogram = createHistogram((range) => setFilters(combine(filters.byBar, range)));
+  const leftOut = createLeftOutBar(restart);
   const details = createDetails({
     onClose: closeDetails,
     onSelect: select,
@@ -101,7 +103,7 @@ export function createApp(): App {
   });
   const panel = h('div', { id: 'panel', class: 'panel', role: 'tabpanel' }, view.element, status.empty);
   const element = h('div', 'app', toolbar.element, filterBar.element, histogram.element, status.notices);
-  element.append(h('div', 'main', panel, details.element), status.line);
+  element.append(leftOut.element, h('div', 'main', panel, details.element), status.line);
 
   const [filterByBar, filterByTime] = [createFilterCache(), createFilterCache()];
   function* draw(): Work {
@@ -126,6 +128,7 @@ export function createApp(): App {
       records.length,
       rows ? undefined : view === problems && index.isPending ? 'counting' : view.empty,
     );
+    leftOut.show(view === problems ? index.leftOut : undefined);
     panel.classList.toggle('blank', !rows);
     histogram.element.hidden = !log.records.length;
     yield;
@@ -136,7 +139,8 @@ export function createApp(): App {
 
   function countProblems(): Promise<void> {
     const { log, mapStacks, loading } = source;
-    return index.update(unmount && { log, test: filters.both, mapStacks, isLoading: !!loading });
+    const all = leftOut.showsAll;
+    return index.update(unmount && { log, test: filters.both, mapStacks, all, isLoading: !!loading });
   }
 
   function findAwaited({ source: from, seq }: RecordId, isOverdue: boolean): void {

@@ -58,7 +58,8 @@ const ABOUT_REQUEST = /\b(?:request|response|http|api|server|fetch(?:ing)?|graph
 const METHOD_AND_URL =
   /\b(GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS)\]?(?: request)?(?: to| for)?:? ["']?((?:https?:\/\/|\/|[\w-]+\/)[^\s"')]*)/;
 /** An address to read more at is none of a request. */
-const BARE_URL = /(?<!\b(?:see|visit|info|information|docs|more)(?: at)?:?)(?:^|[\s("'=])((?:https?:\/\/|\/\w)[^\s"')]*)/i;
+const BARE_URL =
+  /(?<!\b(?:see|visit|info|information|docs|more)(?: at)?:?)(?:^|[\s("'=])((?:https?:\/\/|\/\w)[^\s"')]*)/i;
 
 /** The clients' own words for a request that got no answer, and the engines' for one that broke off. */
 const NO_ANSWER =
@@ -77,7 +78,9 @@ function valuesOf(error: ErrorInfo, fact: keyof typeof PROPERTIES): unknown[] {
 const isText = (value: unknown): value is string => typeof value === 'string' && /^[^[]/.test(value);
 
 function summariesOf({ request, response }: ErrorInfo): Record<string, string | undefined>[] {
-  const summaries = [request, response].map((each) => (typeof each === 'string' ? SUMMARY.exec(each)?.groups : undefined));
+  const summaries = [request, response].map((each) =>
+    typeof each === 'string' ? SUMMARY.exec(each)?.groups : undefined,
+  );
   return summaries.filter((summary) => summary !== undefined);
 }
 
@@ -91,7 +94,8 @@ export function statusOf(error: ErrorInfo): number | undefined {
   if (given) return given;
   const text = firstLine(error);
   if (!/[45]\d\d/.test(text)) return undefined;
-  const isAboutRequest = ABOUT_REQUEST.test(`${error.name} ${text}`) || METHOD_AND_URL.test(text) || BARE_URL.test(text);
+  const isAboutRequest =
+    ABOUT_REQUEST.test(`${error.name} ${text}`) || METHOD_AND_URL.test(text) || BARE_URL.test(text);
   for (const pattern of isAboutRequest ? [...NAMED_STATUS, LIKELY_STATUS] : NAMED_STATUS) {
     const match = pattern.exec(text);
     if (match) return Number(match[1]);
@@ -121,7 +125,8 @@ function urlProperty(error: ErrorInfo): string | undefined {
 
 /** `hasFailed` says that the error is known to be about a request, so that any address in its message is that request's. */
 export function endpointOf(error: ErrorInfo, hasFailed: boolean): Endpoint {
-  const text = error.name === 'NonError' && isObject(error.value) && /^[[{]/.test(error.message) ? '' : firstLine(error);
+  const text =
+    error.name === 'NonError' && isObject(error.value) && /^[[{]/.test(error.message) ? '' : firstLine(error);
   const [, method, named] = METHOD_AND_URL.exec(text) ?? [];
   const mayBeBare = hasFailed && (ABOUT_REQUEST.test(text) || /\b[45]\d\d\b/.test(text));
   const inMessage = (named ?? (mayBeBare ? BARE_URL.exec(text)?.[1] : undefined))?.replace(/[:;,.]{1,3}$/, '');

@@ -45,6 +45,9 @@ export function isOfExtension(records: readonly LogRecord[]): boolean {
 export function noiseText({ extension, crawler }: Readonly<Record<Noise, number>>): string {
   return Object.entries({ 'browser extensions': extension, crawlers: crawler })
     .filter(([, count]) => count)
-    .map(([whose, count], at) => `${count.toLocaleString('en')} ${at ? '' : count > 1 ? 'failures ' : 'failure '}of ${whose}`)
+    .map(
+      ([whose, count], at) =>
+        `${count.toLocaleString('en')} ${at ? '' : count > 1 ? 'failures ' : 'failure '}of ${whose}`,
+    )
     .join(' and ');
 }

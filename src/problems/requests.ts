@@ -39,7 +39,9 @@ export function matchRequests(breadcrumbs: readonly LogRecord[]): (records: read
     const end = countUntil(first.time + (first.status ? 5 : 0));
     const isBefore = ({ time, source, seq }: LogRecord): boolean =>
       first.time - time <= WITHIN && source === first.source && (seq < first.seq || !!first.status);
-    const candidates = sorted.slice(Math.max(0, end - MAX_SEARCHED), end).filter((each) => isBefore(each) && fits(each));
+    const candidates = sorted
+      .slice(Math.max(0, end - MAX_SEARCHED), end)
+      .filter((each) => isBefore(each) && fits(each));
     const found = candidates.findLast((each) => (takers.get(each) ?? first) === first) ?? candidates.at(-1);
     if (found) takers.set(found, first);
     return found;

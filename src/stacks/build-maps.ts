@@ -136,7 +136,8 @@ export function loadFromBuild(files: Iterable<BuildFile>, onError: (error: Error
   }
 
   return (script: string, { page, fields }: LogRecord) => {
-    const release = typeof fields.release === 'string' || typeof fields.release === 'number' ? `${fields.release}` : undefined;
+    const release =
+      typeof fields.release === 'string' || typeof fields.release === 'number' ? `${fields.release}` : undefined;
     const pageOrigin = page && /^[^/]*\/\/[^/]*/.exec(page.url)?.[0];
     const key = `${pageOrigin}\n${release}\n${script}`;
     let answer = answers.get(key);

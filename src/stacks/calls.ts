@@ -87,7 +87,8 @@ export function callAt(start: Node, textOf: (node: Node) => string): Call | unde
   const parts = given.flatMap(partsOf);
   const used = parts.filter(isParameter);
   // `message.id` is a use of data that happens to be called so.
-  const isMessage = (node: Node): boolean => MESSAGE_NAME.test(textOf(node)) && node.parent?.name !== 'MemberExpression';
+  const isMessage = (node: Node): boolean =>
+    MESSAGE_NAME.test(textOf(node)) && node.parent?.name !== 'MemberExpression';
   const isError = /(?:Error|Exception)$/.test(callee) || call.parent?.name === 'ThrowStatement';
   const texts = parts
     .filter(({ name }) => name === 'String' || name === 'TemplateString')

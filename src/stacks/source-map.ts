@@ -92,9 +92,7 @@ export function parseSourceMap(text: string): SourceMap {
     // The parser is larger than all the rest, so it is loaded when first needed. Places are still right without it.
     const parsed =
       text && text.length <= MAX_PARSED
-        ? await import('./function-names.js')
-            .then(({ indexSource }) => indexSource(text, file))
-            .catch(() => undefined)
+        ? await import('./function-names.js').then(({ indexSource }) => indexSource(text, file)).catch(() => undefined)
         : undefined;
     return { file, owner, text, lineStarts, parsed };
   }

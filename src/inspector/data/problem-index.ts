@@ -4,6 +4,7 @@ import type { LogRecord } from '../../core/index.js';
 import { later } from '../../core/internal.js';
 import type { EntryTest } from '../../read/filter/filter.js';
 import { createProblemFinder, type ProblemFinder } from '../../problems/finder.js';
+import { noiseText } from '../../problems/noise.js';
 import type { Problem } from '../../problems/problem.js';
 import type { StackMapper } from '../../stacks/source-maps.js';
 import { createYielder } from '../ui/scheduler.js';
@@ -14,12 +15,16 @@ export interface ProblemQuery {
   readonly log: Log;
   readonly test: EntryTest | undefined;
   readonly mapStacks: StackMapper;
+  /** With what is left out by default. */
+  readonly all: boolean;
   readonly isLoading: boolean;
 }
 
 export interface ProblemIndex {
   /** The last list that was made. */
   readonly problems: readonly Problem[];
+  /** What that list leaves out, in words. */
+  readonly leftOut: string;
   /** True until there is a list for this log and these filters, however old. */
   readonly isPending: boolean;
   /** Resolves when the list answers `query`. Without one, it stops. */
@@ -44,6 +49,7 @@ export function createProblemIndex({ onChange, onNotice }: SourceEvents): Proble
   let wanted: ProblemQuery | undefined;
   let listed: ProblemQuery | undefined;
   let problems: readonly Problem[] = [];
+  let leftOut = '';
   let pass: Pass | undefined;
   let mapped = new WeakMap<LogRecord, LogRecord>();
   let running: Promise<void> | undefined;
@@ -52,13 +58,15 @@ export function createProblemIndex({ onChange, onNotice }: SourceEvents): Proble
 
   const canGoOn = (query: ProblemQuery): boolean => isSameQuery(pass, query) && pass!.records === query.log.records;
 
+  const isListOf = (query: ProblemQuery): boolean => isSameQuery(listed, query) && listed?.all === query.all;
+
   const isCurrent = (query: ProblemQuery): boolean =>
-    isSameQuery(listed, query) &&
-    (query.log.failures ? canGoOn(query) && pass!.next === pass!.records.length : !problems.length);
+    isListOf(query) &&
+    (query.log.failures ? canGoOn(query) && pass!.next === pass!.records.length : !problems.length && !leftOut);
 
   /** A list of part of a log must not stand as that of the whole. */
   const mayWait = (query: ProblemQuery): boolean =>
-    isSameQuery(listed, query) && listed?.isLoading === query.isLoading && problems.length > 0;
+    isListOf(query) && listed?.isLoading === query.isLoading && (problems.length > 0 || !!leftOut);
 
   /** A finder cannot forget, so an eviction begins a new pass. */
   function passFor(query: ProblemQuery): Pass {
@@ -80,7 +88,7 @@ export function createProblemIndex({ onChange, onNotice }: SourceEvents): Proble
       if (isFailure || own.next % 256 === 0) await yieldIfDue();
       if (!isSameQuery(wanted, query)) return undefined;
     }
-    return own.finder.list();
+    return own.finder.list({ all: query.all });
   }
 
   function rest(ms: number): Promise<void> {
@@ -99,6 +107,7 @@ export function createProblemIndex({ onChange, onNotice }: SourceEvents): Proble
     const list = await count(query);
     if (!list) return;
     [problems, listed] = [list, query];
+    leftOut = query.log.failures ? noiseText(pass!.finder.leftOut) : '';
     lastCount = { ended: performance.now(), took: performance.now() - began, changes };
     onChange();
   }
@@ -106,6 +115,9 @@ export function createProblemIndex({ onChange, onNotice }: SourceEvents): Proble
   return {
     get problems() {
       return listed?.log === wanted?.log ? problems : [];
+    },
+    get leftOut() {
+      return listed?.log === wanted?.log ? leftOut : '';
     },
     get isPending() {
       return !isSameQuery(listed, wanted);

@@ -16,6 +16,10 @@ export const PROBLEMS_STYLE = `
 .spark > * { flex: 1; min-height: 1px; background: var(--rule); }
 .spark > .some { min-height: 3px; background: light-dark(#dc362e, #f0665e); }
 [role='tab'] .total { margin-left: 5px; padding: 0 5px; border-radius: 8px; background: var(--bad); color: var(--ground); font-size: 10.5px; font-weight: 600; }
+.left-out { display: flex; align-items: center; gap: 12px; padding: 3px 10px; border-bottom: 1px solid var(--rule); color: var(--soft); }
+.left-out p { flex: 1; }
+.left-out label { display: flex; flex: none; align-items: center; gap: 5px; min-height: 24px; color: var(--ink); }
+.left-out input { width: auto; height: auto; accent-color: var(--accent); }
 
 .reach { display: flex; align-items: center; justify-content: space-between; gap: 8px; margin-bottom: 4px; font-size: 13px; font-weight: 600; }
 .problem dd { font: inherit; }

@@ -20,8 +20,8 @@ export interface ProblemsView extends View {
   placeOf(record: LogRecord): ProblemPlace | undefined;
 }
 
-export const highlightMarks = ({ highlights }: Problem): Part[] =>
-  highlights.map((text) => vnode('span', 'highlight', short(text)));
+export const highlightMarks = ({ highlights, noise }: Problem): Part[] =>
+  [...(noise ? [`noise: ${noise}`] : []), ...highlights].map((text) => vnode('span', 'highlight', short(text)));
 
 export function trendOf({ histogram: { start, end, counts }, count }: Problem): VNode {
   const tallest = Math.max(1, ...counts);

@@ -11,6 +11,7 @@ import {
 } from '../../core/internal.js';
 import { checkDelay } from '../../http/target-options.js';
 import { createProblemFinder } from '../../problems/finder.js';
+import { isFailedRequest } from '../../problems/requests.js';
 import { storyOf } from '../../problems/story.js';
 import type { StackMapper } from '../../stacks/source-maps.js';
 import { isCrash, isFailure } from '../../read/records.js';
@@ -118,8 +119,9 @@ export function alertSink(options: AlertSinkOptions): Sink {
     }
     size += JSON.stringify(record).length;
     newer.push(record);
-    if (!isFailure(record) && !isCrash(record)) return;
-    failures.push(record);
+    const isNews = isFailure(record) || isCrash(record);
+    if (isNews || isFailedRequest(record)) failures.push(record);
+    if (!isNews) return;
     cancelSearch ??= later(() => void search(), wait, true);
   }
 

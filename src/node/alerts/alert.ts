@@ -4,6 +4,7 @@ import type { LogRecord } from '../../core/index.js';
 import { escapeControls, formatLine } from '../../core/internal.js';
 import { describeFailure } from '../../problems/describe.js';
 import type { Problem } from '../../problems/problem.js';
+import { isFailedRequest, matchRequests } from '../../problems/requests.js';
 import { isCrash } from '../../read/records.js';
 import type { Step, Story } from '../../problems/story.js';
 import { cutText } from '../sinks/trim.js';
@@ -58,7 +59,10 @@ export function describeProblem(problem: Problem, story: Story, show: (record: L
     ...{ Browser: browser, Release: release, User: user, Session: session, Task: record.task },
   };
   // The problem's own title is that of its latest failure, which need not be this one.
-  const own = isCrash(record) ? problem : describeFailure([record], show);
+  const requests = story.steps.flatMap((step) => step.folded ?? step.record).filter(isFailedRequest);
+  const own = isCrash(record)
+    ? problem
+    : describeFailure(story.failures, show, matchRequests(requests)(story.failures));
   const title = escapeControls(cutText(own.title, MAX_LINE));
   const lines = [
     `New problem: ${title}`,

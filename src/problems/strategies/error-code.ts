@@ -4,8 +4,9 @@ import { marked, type Strategy } from '../fingerprint.js';
 import { statusOf } from '../http-error.js';
 
 /** Such as NG0100, ORA-00942, E42, ERR_BAD_STATE and ENOENT. A longer number is an id. */
-const CODE = /[A-Z]{1,8}(?:[_-][A-Z]{1,12})*[_-]?\d{3,5}|E(?:RR)?[_-]?\d{1,2}|[A-Z][A-Z\d]*(?:_[A-Z\d]+)+|E(?!RROR)[A-Z]{4,}/
-  .source;
+const CODE =
+  /[A-Z]{1,8}(?:[_-][A-Z]{1,12})*[_-]?\d{3,5}|E(?:RR)?[_-]?\d{1,2}|[A-Z][A-Z\d]*(?:_[A-Z\d]+)+|E(?!RROR)[A-Z]{4,}/
+    .source;
 
 const FORMS = {
   'Minified React error #418': /\berror (?:#|nr:? |no\. ?|number |code:? #?)([A-Z]*\d{1,6})\b/i,

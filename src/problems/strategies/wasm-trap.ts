@@ -39,5 +39,7 @@ export const byWasmTrap: Strategy = ({ error }) => {
   const [name, index] = [nameOf(frame.function), INDEX.exec(frame.text)?.[1]];
   const lesser = name && index && index !== name ? [key + index] : [];
   const known = name ?? index;
-  return known ? { key: key + known, aliases: [key, ...lesser], subject: `in ${name ?? `function ${index}`}` } : { key };
+  return known
+    ? { key: key + known, aliases: [key, ...lesser], subject: `in ${name ?? `function ${index}`}` }
+    : { key };
 };
