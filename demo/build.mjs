@@ -12,7 +12,7 @@ export async function buildDemo() {
   const dir = here('dist');
   await rm(dir, { recursive: true, force: true });
   const bundle = await rollup({
-    input: [here('page.ts'), here('worker.ts')],
+    input: [here('page.ts'), here('worker.ts'), here('visitor.ts')],
     plugins: [
       nodeResolve(),
       typescript({
@@ -33,6 +33,6 @@ export async function buildDemo() {
   const sourcemapIgnoreList = (source) => /dist|node_modules/.test(source);
   await bundle.write({ dir, format: 'es', sourcemap: true, sourcemapIgnoreList });
   await bundle.close();
-  for (const file of ['index.html', 'style.css']) await copyFile(here(file), `${dir}/${file}`);
+  for (const file of ['index.html', 'visitor.html', 'style.css']) await copyFile(here(file), `${dir}/${file}`);
   return dir;
 }

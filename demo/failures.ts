@@ -11,6 +11,7 @@ export interface Failure {
 
 const POLLS = 40;
 const PATIENCE = 1500;
+const VISITORS = 24;
 
 async function openDamaged(): Promise<void> {
   const whole = await photo;
@@ -63,6 +64,15 @@ function sharpen(): void {
   log.action('sharpen', { radius: 2 }, () => measureContrast(canvas.getContext('2d')!), { slow: 100 });
 }
 
+async function letVisitorsIn(): Promise<void> {
+  for (let number = 1; number <= VISITORS; number++) {
+    const frame = Object.assign(document.createElement('iframe'), { src: `visitor.html#${number}`, hidden: true });
+    document.body.append(frame);
+    await new Promise((resolve) => addEventListener('message', resolve, { once: true }));
+    frame.remove();
+  }
+}
+
 function freeze(): void {
   if (!confirm('This tab will hang for good. Kill it in the task manager, then open the demo again for the report.'))
     return;
@@ -108,6 +118,10 @@ export const FAILURES: Record<string, Failure> = {
   sharpen: {
     hint: 'The action passed its time limit. In Chrome or Edge, “Where the time went” names the slow function.',
     run: sharpen,
+  },
+  crowd: {
+    hint: 'Open “Invalid time value” under Problems. No one story says why it fails, but together they have a clue.',
+    run: letVisitorsIn,
   },
   freeze: {
     hint: 'A page that dies cannot log. The next visit reports what it was doing.',

@@ -22,6 +22,8 @@ const CONSEQUENCE_WITHIN = 1000;
 /** A rate limit writes its count when its interval ends. */
 const REPEATS_WITHIN = 60_000;
 
+const REQUEST_KEYS = ['url', 'method', 'status', 'operation'];
+
 /** An error passes each place once, so a second record from the same place is another failure. */
 function placeOf({ logger, template, message, status }: LogRecord): string {
   return logger === 'hindlog.uncaught' ? logger : `${logger} ${status} ${template ?? message}`;
@@ -44,6 +46,8 @@ function* errorsIn(error: unknown, depth = 0): Generator<ErrorInfo> {
 /** The stack of a cause may have been cut short, and one that crossed a thread may be missing. */
 function isSameError(a: ErrorInfo, b: ErrorInfo): boolean {
   if (a.name !== b.name || a.message !== b.message) return false;
+  // An HTTP client makes all its errors in one place, with the same words.
+  if (REQUEST_KEYS.some((key) => key in a && key in b && typeof a[key] !== 'object' && a[key] !== b[key])) return false;
   if (typeof a.stack !== 'string' || typeof b.stack !== 'string') return true;
   return a.stack === b.stack || a.stack.slice(0, 400) === b.stack.slice(0, 400);
 }

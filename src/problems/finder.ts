@@ -9,6 +9,8 @@ import { type Failure, linkFailures } from './failures.js';
 import { byTime, isCrash, isFailure, sessionOf } from '../read/records.js';
 import { CRAWLER, createAudience, learnAudience } from './audience.js';
 import { describeCrash, describeFailure, type Description } from './describe.js';
+import { findClues } from './clues/clues.js';
+import { storyEndOf, trailKeyOf, Trails } from './clues/trails.js';
 import { createGroups, idOf } from './groups.js';
 import { baselineOf, highlightsOf, type Session } from './highlights.js';
 import type { Noise } from './noise.js';
@@ -59,6 +61,7 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
   const groups = createGroups();
   const sessions = new Map<string, Session>();
   const settled = createTallies();
+  const trails = new Trails();
   /** The reports of each session that died. The second can come days after the first. */
   const crashes = new Map<string, LogRecord[]>();
   const mappedOf = new WeakMap<LogRecord, LogRecord>();
@@ -93,6 +96,7 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
     const tally = tallyIn(tallies[noise ?? 'real'], groups.add(fingerprint));
     tally.noise = noise;
     tally.add(occurrence, count, description);
+    if (!noise) tally.addStory(trailKeyOf(records[0]!), storyEndOf(records));
   }
 
   /** Counts the waiting failures, but for those with a record in `recent`, whose records it returns. */
@@ -133,6 +137,7 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
     add(record, copy = record) {
       checkRecord(record, 'a record of createProblemFinder');
       noteSession(record);
+trails.add(record);
       if (!(isFailure(record) || isCrash(record) || isFailedRequest(record)) || !isFirst(record)) return;
       if (isCrash(record)) {
         const { session } = record.fields;
@@ -165,7 +170,9 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
 
       const baseline = baselineOf([...sessions.values()].filter(({ browser }) => all || browser !== CRAWLER));
       const order = new Map([...baseline.releases.keys()].map((release, index) => [release, index]));
-      const problems = Array.from(tallies, ([key, tally]): Problem => {
+      const stories = Array.from(tallies.values(), (tally) => tally.stories);
+      const clues = findClues(stories, trails);
+      const problems = Array.from(tallies, ([key, tally], index): Problem => {
         const affected = Array.from(tally.sessions, (session) => sessions.get(session)!);
         return {
           id: idOf(key),
@@ -180,6 +187,7 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
           location: tally.location,
           highlights: highlightsOf(affected, baseline),
           ...(tally.noise && { noise: tally.noise }),
+          clues: clues[index]!,
           histogram: { start, end, counts: tally.histogram(start, end, BINS) },
           occurrences: tally.latest(),
         };

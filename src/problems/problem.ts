@@ -14,6 +14,16 @@ export interface Occurrence {
   readonly browser: string | undefined;
 }
 
+/** Something that sets a problem's stories apart from those of the other problems. Each session counts once. */
+export interface Clue {
+  /** Such as `had "restored draft {id}" before`, `had system = "hebrew"` or `were on /checkout`. */
+  readonly text: string;
+  /** The part of this problem's stories that have it, from 0.5 to 1. */
+  readonly share: number;
+  /** The part of the other problems' stories that have it. */
+  readonly elsewhere: number;
+}
+
 /** All the failures that one fault caused. */
 export interface Problem {
   /** The same in every run, and in every release that has the fault. */
@@ -36,6 +46,8 @@ export interface Problem {
   readonly highlights: readonly string[];
   /** Set if all its failures are noise, which only `list({ all: true })` gives. */
   readonly noise?: Noise;
+  /** The strongest first. */
+  readonly clues: readonly Clue[];
   /** Failures in equal parts of the log's time, which are the same for every problem. */
   readonly histogram: { readonly start: number; readonly end: number; readonly counts: readonly number[] };
   /** The latest ones, newest first. */

@@ -1,6 +1,7 @@
 // The counts of one problem, in memory that does not grow with its failures.
 
 import type { Noise } from './noise.js';
+import type { StoryEnd } from './clues/trails.js';
 import type { Occurrence } from './problem.js';
 
 /** Counts by time are kept in at most this many slots, which widen as needed. */
@@ -22,6 +23,8 @@ export class Tally {
   readonly users = new Set<string>();
   readonly releases = new Map<string, number>();
   readonly browsers = new Map<string, number>();
+  /** The first in each session. */
+  readonly stories = new Map<string, StoryEnd>();
   #occurrences: Occurrence[] = [];
   #slots = new Map<number, number>();
   #slotWidth = 1;
@@ -41,12 +44,18 @@ export class Tally {
     if (this.#occurrences.push(occurrence) > 2 * this.maxOccurrences) this.#occurrences = this.latest();
   }
 
+  addStory(key: string, end: StoryEnd): void {
+    const known = this.stories.get(key);
+    if (!known || end.moment < known.moment) this.stories.set(key, end);
+  }
+
   merge(other: Tally): void {
     this.noise = this.count && !this.noise ? undefined : other.noise;
     this.#describe(other.lastSeen, other.title, other.location);
     this.count += other.count;
     this.firstSeen = Math.min(this.firstSeen, other.firstSeen);
     for (const session of other.sessions) this.sessions.add(session);
+    for (const [key, end] of other.stories) this.addStory(key, end);
     for (const user of other.users) this.users.add(user);
     for (const [release, count] of other.releases) increase(this.releases, release, count);
     for (const [browser, count] of other.browsers) increase(this.browsers, browser, count);

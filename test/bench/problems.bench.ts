@@ -16,7 +16,7 @@ const BASELINE = `(async () => {
 const USAGE = `process.on('exit', () => console.error(JSON.stringify(process.resourceUsage())));`;
 const NAMES = ['total', 'coupon', 'avatar', 'profile', 'share', 'search', 'upload', 'invoice'];
 
-/** Rounds of ten records, two of which are one failure, in 5,000 sessions. */
+/** Rounds of ten records, two of which are one failure and one has a value of its own, in 5,000 sessions. */
 function writeLog(path, records) {
   const file = openSync(path, 'w');
   const rounds = records / 10;
@@ -25,7 +25,7 @@ function writeLog(path, records) {
     const session = number.toString(16).padStart(16, 'a');
     const fields = { release: `2.${Math.floor(number / 2000)}.0`, user: `u${number % 1800}` };
     const message = `Order ${round} not found`;
-    const frames = [NAMES[round % 8], 'Ae', 'Re', 'Io', 'e.action', 'o.onclick'].map(
+    const frames = [number % 50 ? NAMES[round % 8] : 'calendar', 'Ae', 'Re', 'Io', 'e.action', 'o.onclick'].map(
       (name, at) => `\n    at ${name} (http://127.0.0.1/assets/main-${fields.release}.js:15:${28_000 + at * 97})`,
     );
     const error = { name: 'Error', message, stack: `Error: ${message}${frames.join('')}` };
@@ -34,7 +34,7 @@ function writeLog(path, records) {
     const click = { level: 'debug', message: 'click on body > button#pay', template: 'click on {target}' };
     const lines = [
       ...[0, 1].flatMap((at) => ['started', 'succeeded'].map((status) => ({ message: 'add', ...ids(at), status }))),
-      { message: 'ready' },
+      { message: 'ready', fields: { ...fields, order: `o${round}`, system: number % 50 ? 'iso' : 'hebrew' } },
       { message: 'open order', ...ids(2), status: 'started' },
       { ...click, released: true },
       { level: 'debug', message: 'not in cache', ...ids(2), released: true },
@@ -70,13 +70,18 @@ test('hindlog problems, and tree with a narrow filter, on a million records', ()
   console.log(
     `${(statSync(path).size / 1e6).toFixed(0)} MB: parse ${parse.toFixed(1)} s, problems ${problems.toFixed(1)} s`,
   );
-  console.log(against('problems, in times read-and-parse', problems / parse, '≤', 3));
-  expect.soft(problems / parse).toBeLessThanOrEqual(3);
+  console.log(against('problems, in times read-and-parse', problems / parse, '≤', 2));
+  expect.soft(problems / parse).toBeLessThanOrEqual(2);
 
   // The records alone would take five times this heap.
   const small = ['--max-old-space-size=96', BIN];
   const counted = run(...small, 'problems', '--format', 'json', path);
-  expect(JSON.parse(counted.stdout).map(({ count }) => count)).toEqual(NAMES.map(() => 12_500));
+  const listed = JSON.parse(counted.stdout);
+  expect(listed.reduce((sum, { count }) => sum + count, 0)).toBe(100_000);
+  expect(listed.map(({ clues }) => clues.map(({ text }) => text))).toEqual([
+    ...NAMES.map(() => []),
+    ['had system = "hebrew"'],
+  ]);
   const narrow = run(...small, 'tree', '--level', 'error', '--session', 'aaaaaaaaaaaaa9c4', path);
   expect(narrow.stdout.match(/not in cache/g)).toHaveLength(20);
   console.log(

@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { fail, step, visit } from '../problems/clues/support.ts';
 import { crashOf, failure, uncaught } from '../problems/support.ts';
 import { eliotTask, failedJob, ndjson, quickJob, SOURCE_MAP, T0 } from '../tree/support.ts';
 import { folderWith, hindlog, launch } from './support.ts';
@@ -33,6 +34,7 @@ test('lists the problems in a folder, as text and as JSON, and an id leads to a 
     title: 'RangeError: too wide',
     ...{ count: 2, sessions: 2, users: 1, releases: { '1.0': 2 }, browsers: { Firefox: 2 } },
     ...{ firstSeen: T0 + 38, lastSeen: T0 + 60_038 },
+    ...{ location: 'resize (src/resize.ts:3)', highlights: [], clues: [] },
   });
   expect(second.count).toBe(1);
   expect(text.stdout).toContain(`2 problems from 3 failures between 2026-01-02 03:04:04Z and 2026-01-02 03:05:05Z
@@ -93,4 +95,14 @@ test('a story has what was shown, folds other tasks and failures, and counts wha
   const { stdout } = await problems(cwd, `a.jsonl --story ${id}`);
   expect(stdout).toMatch(/\n… 11 earlier records left out: a story has at most 500 steps.\n.* m11\n/);
   expect(stdout).toMatch(/m509\n.*load failed in 2.0 ms id=4 Error: no cart \(3 records of task abc\)\n.*no total\n$/);
+});
+
+test('clues are printed under their problem, as text', async () => {
+  const ours = [step('restored \x1b{id}', { system: 'hebrew' }), fail('no date')];
+  const log = Array.from({ length: 30 }, (_, n) => visit(n, n < 10 ? ours : fail('no stock'))).flat();
+  const { stdout } = await problems(folderWith({ 'a.jsonl': ndjson(log) }), 'a.jsonl');
+  expect(stdout).toContain(`
+    clues     100% had "restored \\u001b{id}" before (0% elsewhere)
+              100% had system = "hebrew" (0% elsewhere)
+`);
 });

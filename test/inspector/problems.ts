@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { NAMES, openWith, ROWS } from './driver.ts';
+import { fail, step, visit } from '../problems/clues/support.ts';
 import { range, record } from '../support/capture.ts';
 import { failedJob, quickJob, T0 } from '../tree/support.ts';
 
@@ -51,6 +52,26 @@ export function testProblems(web) {
     await sees(`${ROWS} :is(.name, .failures)`).toEqual(['no stock', '1']);
     await set('[name=text]', 'before');
     await sees('.empty h2').toEqual(['No problems']);
+  });
+
+  test('a clue marks its step, its action and its page', async () => {
+    const page = { url: 'https://shop.test/drafts', userAgent: AGENTS[0] };
+    const action = (n) => ({ message: 'save', task: `t${n}`, action: 'a' });
+    const ours = (n) => [
+      step('restored'),
+      { ...action(n), status: 'started', fields: { system: 'hebrew' } },
+      { ...action(n), status: 'failed', level: 'error', page },
+    ];
+    const log = range(0, 30).flatMap((n) => visit(n, step('ready'), n < 10 ? ours(n) : fail('no stock')));
+    const { sees, click } = await openWith(web, log, { view: null });
+    await sees(`${ROWS} .highlight`).toEqual(['3 clues']);
+    await click('#problems-1');
+    await sees('.clues li').toHaveLength(3);
+    await sees('.led li:has(.clue) .text, .outline li:has(.clue) .name, .page dd:has(.clue)').toEqual([
+      'restored',
+      'cluehttps://shop.test/drafts',
+      'save',
+    ]);
   });
 
   test('opens on the records of a healthy log, and counts problems as they come and go', async () => {

@@ -1,6 +1,7 @@
 import { flush, getLogger } from 'hindlog';
 import { alertSink } from 'hindlog/node';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { fail, step, visit } from '../problems/clues/support.ts';
 import { capture, range, record } from '../support/capture.ts';
 import { lines, startCollector } from './support.ts';
 
@@ -129,4 +130,12 @@ test("the story is the session's last steps, and says how many records came befo
   expect(text).toMatch(
     /\n552 earlier records are in the log.\n.*m552.*\n[^]*m599.*\n.*first.* Error: no cart\n.*second.*\n$/,
   );
+});
+
+test('a problem that hits many sessions at once is sent with its clues', async () => {
+  const { sink, alerts } = start();
+  for (const n of range(0, 30))
+    for (const each of visit(n, n < 20 ? fail('no stock') : [step('restored'), fail('no date')])) sink.write(each);
+  await sink.flush();
+  expect(alerts[1].text).toContain('\nClue: 100% had "restored" before (0% elsewhere)\n');
 });

@@ -71,7 +71,8 @@ export function createDetails({ onClose, onSelect, onShowTask }: DetailsEvents):
       if (!record) return void (drawnFrom = []);
       const story = hasStory(record) ? storyOf(record, log) : undefined;
       const ofTasks = (story?.tasks ?? [record.task]).flatMap((id) => log.ofTask(id) ?? []);
-      const from = [record, mapStacks, story, ...ofTasks];
+      const clues = place?.problem.clues.map(({ text }) => text) ?? [];
+      const from = [record, mapStacks, story, clues.join(), ...ofTasks];
       if (from.length === drawnFrom.length && from.every((each, at) => each === drawnFrom[at])) return;
       const top = record === drawnFrom[0] ? content.scrollTop : 0;
       drawnFrom = from;
@@ -94,7 +95,9 @@ export function createDetails({ onClose, onSelect, onShowTask }: DetailsEvents):
       // Without an error, the fields are what says why.
       const dataFirst = !story || (!record.error && !isCrash(record));
       const inTasks = tasks.map((task) =>
-        taskSection(task, record, () => onShowTask(record.task === task.id ? record : firstRecord(task.children[0]!))),
+        taskSection(task, record, clues, () =>
+          onShowTask(record.task === task.id ? record : firstRecord(task.children[0]!)),
+        ),
       );
       fill(
         sections,
@@ -103,8 +106,8 @@ export function createDetails({ onClose, onSelect, onShowTask }: DetailsEvents):
         costs,
         crashSection(record),
         ...(dataFirst ? data : []),
-        story && storySection(story, record),
-        pageSection(record),
+        story && storySection(story, record, clues),
+        pageSection(record, clues),
         ...inTasks,
         ...(dataFirst ? [] : data),
         facts,

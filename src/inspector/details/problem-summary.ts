@@ -1,6 +1,8 @@
 // What stands above a story in the Problems view: whom the problem hits, and the way to its other occurrences.
 
 import type { LogRecord } from '../../core/index.js';
+import { clueText } from '../../problems/clues/clues.js';
+import type { Clue } from '../../problems/problem.js';
 import { counted, momentText, numberText, short } from '../ui/cells.js';
 import { button, type Child, fill, h, setText } from '../ui/dom.js';
 import { highlightMarks, type ProblemPlace, trendOf } from '../views/problems-view.js';
@@ -18,6 +20,11 @@ function shares(title: string, counts: [name: string, count: number][]): Child[]
     .map(([name, count]) => h('span', 'tally', short(name), h('span', 'soft', ` ×${numberText(count)}`), ' '));
   const left = counts.length - items.length;
   return items.length ? [h('dt', '', title), h('dd', '', ...items, left > 0 && `and ${numberText(left)} more`)] : [];
+}
+
+function clueList(clues: readonly Clue[]): Child[] {
+  const items = clues.map((clue) => h('li', '', short(clueText(clue))));
+  return items.length ? [h('dt', '', 'Clues'), h('dd', '', h('ol', 'clues', ...items))] : [];
 }
 
 export function createProblemSummary(onSelect: (record: LogRecord) => void): ProblemSummary {
@@ -53,6 +60,7 @@ export function createProblemSummary(onSelect: (record: LogRecord) => void): Pro
             h('dd', '', [...seen].join(' to ')),
             ...shares('Releases', Object.entries(releases).reverse()),
             ...shares('Browsers', Object.entries(browsers)),
+            ...clueList(problem.clues),
           ),
         );
       }

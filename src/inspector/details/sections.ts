@@ -3,6 +3,7 @@
 import type { JsonObject, LogRecord } from '../../core/index.js';
 import { escapeControls, isEmpty, isObject } from '../../core/internal.js';
 import { durationText } from '../../tree/print/duration.js';
+import { pageText } from '../../problems/clues/traits.js';
 import { isSite } from '../../read/entry.js';
 import { fieldsOf } from '../../tree/tasks/fields.js';
 import { isCrash } from '../../read/records.js';
@@ -20,6 +21,7 @@ import {
 } from '../ui/cells.js';
 import { button, type Child, disclosure, h } from '../ui/dom.js';
 import { lanesOf } from '../views/lanes.js';
+import { clueMark, cluesIn } from './clue-mark.js';
 import { sampleList, samplesOf } from './stacks.js';
 import { causeChain, fieldList } from './values.js';
 
@@ -52,7 +54,7 @@ function factList(facts: [name: string, value: string | undefined][]): HTMLEleme
 }
 
 /** The URL is text and no link, since a log from a file can name any. */
-export function pageSection({ page }: LogRecord): Child {
+export function pageSection({ page }: LogRecord, clues: readonly string[]): Child {
   if (!isObject(page)) return undefined;
   const facts = Object.entries(page)
     .slice(0, MAX_ROWS)
@@ -60,7 +62,10 @@ export function pageSection({ page }: LogRecord): Child {
       PAGE_LABELS.get(key) ?? key.replace(/^./, (first) => first.toUpperCase()),
       typeof value === 'string' ? value : JSON.stringify(value),
     ]);
-  return section('page', 'Page', factList(facts));
+  const list = factList(facts);
+  const mark = clueMark(clues.filter((clue) => clue === pageText(page.url)));
+  if (mark) list.querySelector('dd')?.prepend(mark);
+  return section('page', 'Page', list);
 }
 
 export function crashSection(record: LogRecord): Child {
@@ -79,14 +84,20 @@ export function crashSection(record: LogRecord): Child {
   return section('open', 'Open when it died', h('ol', 'steps', ...rows));
 }
 
-export function taskSection(task: Task, selected: LogRecord, onReveal: () => void): HTMLElement {
+export function taskSection(
+  task: Task,
+  selected: LogRecord,
+  clues: readonly string[],
+  onReveal: () => void,
+): HTMLElement {
   const rows: HTMLElement[] = [];
   let count = 0;
   walk(task.children, (node, depth) => {
     // Released records have a section of their own.
     if ((!isAction(node) && node.released && node !== selected) || ++count > MAX_ROWS) return;
     const summary = isAction(node) ? [...actionName(node), ...actionData(node, false)] : recordSummary(node);
-    const row = h('li', '', h('span', '', ...summary), isAction(node) && h('span', 'soft', actionDuration(node)));
+    const mark = isAction(node) && clueMark(cluesIn(recordsOf(node), clues));
+    const row = h('li', '', h('span', '', mark, ...summary), isAction(node) && h('span', 'soft', actionDuration(node)));
     if (recordsOf(node).includes(selected)) row.setAttribute('aria-current', 'true');
     row.style.paddingLeft = `${4 + Math.min(depth, 12) * 14}px`;
     rows.push(row);

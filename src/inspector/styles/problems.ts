@@ -23,6 +23,9 @@ export const PROBLEMS_STYLE = `
 
 .reach { display: flex; align-items: center; justify-content: space-between; gap: 8px; margin-bottom: 4px; font-size: 13px; font-weight: 600; }
 .problem dd { font: inherit; }
+.clues { font-weight: 600; }
+.clue { font-family: system-ui, sans-serif; }
+.steps > li:has(.clue) { border-radius: 4px; background: var(--warn-ground); }
 .tally { margin-right: 8px; }
 .stepper { display: flex; align-items: center; gap: 5px; }
 .stepper p { flex: 1; }

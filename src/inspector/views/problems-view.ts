@@ -41,7 +41,7 @@ function seenCell(name: string, time: number): VNode {
 }
 
 function draw(problem: Problem): VNode {
-  const { title, location, count, sessions, users, releases, browsers, firstSeen, lastSeen } = problem;
+  const { title, location, clues, count, sessions, users, releases, browsers, firstSeen, lastSeen } = problem;
   const facts = [location, rangeText(Object.keys(releases)), Object.keys(browsers).join(', ')].filter(Boolean);
   return vnode(
     'div',
@@ -49,7 +49,13 @@ function draw(problem: Problem): VNode {
     cell(
       'message',
       vnode('div', { class: 'name', title: short(title) }, short(title)),
-      vnode('div', 'soft', ...highlightMarks(problem), short(facts.join(' · '))),
+      vnode(
+        'div',
+        'soft',
+        ...highlightMarks(problem),
+        clues.length > 0 && vnode('span', 'highlight', counted(clues.length, 'clue')),
+        short(facts.join(' · ')),
+      ),
     ),
     cell('trend', trendOf(problem)),
     cell('amount failures', numberText(count)),

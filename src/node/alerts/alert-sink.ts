@@ -121,6 +121,7 @@ export function alertSink(options: AlertSinkOptions): Sink {
     newer.push(record);
     const isNews = isFailure(record) || isCrash(record);
     if (isNews || isFailedRequest(record)) failures.push(record);
+    else finder.add(record);
     if (!isNews) return;
     cancelSearch ??= later(() => void search(), wait, true);
   }

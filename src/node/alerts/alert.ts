@@ -2,6 +2,7 @@
 
 import type { LogRecord } from '../../core/index.js';
 import { escapeControls, formatLine } from '../../core/internal.js';
+import { clueText } from '../../problems/clues/clues.js';
 import { describeFailure } from '../../problems/describe.js';
 import type { Problem } from '../../problems/problem.js';
 import { isFailedRequest, matchRequests } from '../../problems/requests.js';
@@ -70,6 +71,7 @@ export function describeProblem(problem: Problem, story: Story, show: (record: L
     ...Object.entries(facts).flatMap(([name, value]) =>
       value ? `${name}: ${escapeControls(cutText(value, MAX_LINE))}` : [],
     ),
+    ...problem.clues.map((clue) => `Clue: ${escapeControls(clueText(clue))}`),
     '',
     ...storyLines(story, record, show),
   ];

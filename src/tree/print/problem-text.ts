@@ -1,6 +1,7 @@
 // Problems as text for a terminal.
 
 import { escapeControls } from '../../core/internal.js';
+import { clueText } from '../../problems/clues/clues.js';
 import { truncate } from '../../read/python.js';
 import type { Style } from './drawing.js';
 import type { Occurrence, Problem } from '../../problems/problem.js';
@@ -43,6 +44,7 @@ export function problemText(problem: Problem, style: Style): string {
     row('seen', `${histogramText(histogram.counts, style)}  ${span}`) +
     row('releases', breakdown(problem.releases)) +
     row('browsers', breakdown(problem.browsers)) +
+    problem.clues.map((clue, at) => row(at ? '' : 'clues', clueText(clue))).join('') +
     '\n'
   );
 }
