@@ -11,13 +11,13 @@ const pick = <Choice>(...choices: Choice[]): Choice => choices[Math.floor(Math.r
 const settings = {
   theme: pick('light', 'dark'),
   units: pick('mm', 'inch'),
-  calendar: number % 3 ? pick('gregory', 'iso8601', 'buddhist') : 'hebrew',
+  locale: number % 3 ? pick('en-US', 'en-GB', 'fr-FR', 'es-MX') : 'fa-IR',
   sort: pick('newest', 'oldest', 'name'),
 };
 
-/** Takes the month for a number, which in one calendar it is not. */
+/** Reads back a formatted number, which not every language writes in Latin digits. */
 function albumMonth(): string {
-  const month = new Intl.DateTimeFormat('en', { calendar: settings.calendar, month: 'numeric' }).format(Date.now());
+  const month = new Intl.DateTimeFormat(settings.locale, { month: 'numeric' }).format(Date.now());
   return new Date(2026, Number(month) - 1).toISOString();
 }
 
@@ -25,8 +25,7 @@ log.debug('settings loaded', settings);
 log.debug('the album has {count} photos', { count: pick(3, 12, 40) });
 log.debug(pick('thumbnails came from the cache', 'thumbnails were drawn again'));
 try {
-  log.debug('sorted into {month}', { month: albumMonth() });
-  log.error(pick('The upload was refused', 'The album is full'));
+  log.error(number % 2 ? 'The upload was refused' : 'The album is full', { month: albumMonth() });
 } catch (error) {
   log.error('cannot open the album', error);
 }

@@ -137,7 +137,7 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
     add(record, copy = record) {
       checkRecord(record, 'a record of createProblemFinder');
       noteSession(record);
-trails.add(record);
+      trails.add(record);
       if (!(isFailure(record) || isCrash(record) || isFailedRequest(record)) || !isFirst(record)) return;
       if (isCrash(record)) {
         const { session } = record.fields;

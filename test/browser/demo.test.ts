@@ -93,16 +93,9 @@ inBrowsers(
       await tab.waitForFunction(() => !document.querySelector('iframe'));
       await click('#tab-problems');
       await sees('.problems .body .failures').toSatisfy((counts) => counts.reduce((sum, n) => sum + +n, 0) === 24);
-console.log(await texts(`${ROWS} .name`)); await tab.screenshot({ path: '/tmp/stories-a.png' }); // SHOT
       await click(`#problems-${(await texts(`${ROWS} .name`)).findIndex((name) => name.includes('RangeError'))}`);
-      await sees('.clues li').toContain('100% had calendar = "hebrew" (0% elsewhere)');
+      await sees('.clues li').toContain('100% had locale = "fa-IR" (0% elsewhere)');
       await sees('.led li:has(.clue) .text').toContain('settings loaded');
-      if (process.env.SHOT) {
-        await tab.screenshot({ path: '/tmp/stories-a.png' });
-        await tab.emulateMediaFeatures([{ name: 'prefers-color-scheme', value: 'dark' }]);
-        await tab.setViewport({ width: 375, height: 900 });
-        await (await tab.$('hindlog-inspector')).screenshot({ path: '/tmp/stories-b.png' });
-      } // SHOT
     });
 
     test('delivery waits while the collector is switched off, and catches up into a file that `tree` reads', async () => {

@@ -230,6 +230,8 @@ test('a worker that ends, and the calls that this rejects, are one failure', () 
 test("an HTTP client's errors are one failure only if they are of one request", () => {
   const error = (url) => ({ ...errorOf('AxiosError: Request failed', 'settle (axios.js:1:1)'), method: 'GET', url });
   const totalWith = (url) =>
-    countsOf([failure({ session: 'a', error: error('/cart') }), uncaught(error(url), { session: 'a' })]).reduce((a, b) => a + b);
+    countsOf([failure({ session: 'a', error: error('/cart') }), uncaught(error(url), { session: 'a' })]).reduce(
+      (a, b) => a + b,
+    );
   expect(['/cart', '/stock'].map(totalWith)).toEqual([1, 2]);
 });
