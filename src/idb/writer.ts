@@ -1,12 +1,14 @@
-// Gets lines into IndexedDB. A write asks nothing and waits for no callback, so it outlives a freeze of this thread.
+// Keeps lines until IndexedDB has them, through floods and failures. A write asks nothing and waits for no callback, so
+// it outlives a freeze of this thread.
 
-import { Backlog, lastOf, later, now, outsideZone, withTimeout } from '../core/internal.js';
-import { type Change, type Database, hasIndexedDb, isNamed, STALL_TIMEOUT, transact } from './database.js';
-import { type Head, putChunks, type RecordLine } from './format.js';
+import { Backlog, lastOf, now, outsideZone, withTimeout } from '../core/internal.js';
+import { type Change, type Database, hasIndexedDb, isNamed, STALL_TIMEOUT } from './database.js';
+import type { RecordLine } from './format.js';
 import { type Bounds, KEEP } from './compact.js';
 import type { Maintenance } from './maintenance.js';
 import { giveWay } from './revise.js';
-import { announce, groupOf } from './ring-group.js';
+import { type ReplacingLine, storeLines, type TransactionHook } from './store-lines.js';
+import { createWriteTimer } from './write-timer.js';
 
 const BATCH_DELAY = 50;
 const BATCH_BYTES = 1_000_000;
@@ -21,23 +23,14 @@ const MAX_BACKLOG_BYTES = 64 * 2 ** 20;
 const MAX_FAILURES = 3;
 const RETRY_DELAY = 5000;
 
-interface NumberedLine extends RecordLine {
+interface NumberedLine extends ReplacingLine {
   readonly number: number;
-  /** Deletes from `sessions` what this line takes the place of. */
-  readonly replaces: Change | undefined;
 }
 
 interface Write {
   lines: NumberedLine[];
   readonly cost: number;
   failed?: { error: unknown };
-}
-
-/** Adds its own requests to a write, so that both are stored or neither is. */
-export interface TransactionHook {
-  /** It has something to write. */
-  waiting: boolean;
-  write(transaction: IDBTransaction, outcome: Promise<void>): void;
 }
 
 export interface WriterEvents {
@@ -68,8 +61,7 @@ export class Writer {
   #busy = 0;
   /** A write has gone unanswered for too long to wait for. */
   #stalled = false;
-  #cancelTimer: (() => void) | undefined;
-  #timerDue = 0;
+  readonly #timer = createWriteTimer(() => this.commit());
   #replaces: Change | undefined;
   #progress: { promise: Promise<void>; resolve(): void } | undefined;
 
@@ -100,17 +92,9 @@ export class Writer {
     this.schedule();
   }
 
-  /** Commits soon. A thread too busy for its timers commits from here. */
+  /** Commits soon. */
   schedule(delay = BATCH_DELAY): void {
-    const time = Date.now();
-    if (this.#cancelTimer && time > this.#timerDue) return this.commit();
-    if ((this.#cancelTimer && time + delay >= this.#timerDue) || !hasIndexedDb()) return;
-    this.#cancelTimer?.();
-    this.#timerDue = time + delay;
-    this.#cancelTimer = later(() => {
-      this.#cancelTimer = undefined;
-      this.commit();
-    }, delay);
+    if (hasIndexedDb()) this.#timer.set(delay);
   }
 
   /** Hands over all that is pending before it returns, if the database is open and keeping up. */
@@ -127,8 +111,7 @@ export class Writer {
     if (!db) return this.open();
     if (urgent) giveWay();
     if (this.#unreported) return this.#reportDrops(urgent);
-    this.#cancelTimer?.();
-    this.#cancelTimer = undefined;
+    this.#timer.cancel();
 
     const write: Write = { cost: this.#backlog.size + WRITE_COST, lines: this.#backlog.take() };
     this.#writes.push(write);
@@ -205,21 +188,8 @@ export class Writer {
   }
 
   async #store(db: IDBDatabase, lines: readonly NumberedLine[]): Promise<void> {
-    const { name } = this.database;
-    const { epoch, hears } = groupOf(name);
-    const removals = new Set<Change>();
-    for (const { replaces } of lines) if (replaces) removals.add(replaces);
-    const hook = this.transactionHook?.waiting && this.transactionHook;
-    const stores = [...(lines.length ? ['heads', 'chunks'] : []), ...(hook || removals.size ? ['sessions'] : [])];
-    let added: [Head, IDBRequest][] = [];
-    const stored = transact(db.transaction(stores, 'readwrite'), (transaction, outcome) => {
-      added = putChunks(transaction, lines, hears ? epoch : undefined);
-      for (const remove of removals) remove(transaction);
-      if (hook) hook.write(transaction, outcome);
-    });
-    if (lines.length) announce(name, 'stored', stored);
-    await stored;
-    for (const [head, request] of added) this.maintenance.wrote(head, request.result as number);
+    const added = await storeLines(db, this.database.name, lines, this.transactionHook);
+    for (const [head, key] of added) this.maintenance.wrote(head, key);
   }
 
   #finished(write: Write): void {
@@ -235,7 +205,7 @@ export class Writer {
       }
     }
     if (this.#writes.length && this.#writes.every((other) => other.failed)) this.#recover();
-    else if (this.#progress || !this.#cancelTimer) this.commit();
+    else if (this.#progress || !this.#timer.isSet) this.commit();
     this.#progressed();
   }
 

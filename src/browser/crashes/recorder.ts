@@ -18,7 +18,7 @@ import { keysOf } from '../../idb/local-storage.js';
 import { isPageHidden } from '../../idb/page-end.js';
 import type { RingParts } from '../../idb/ring-buffer.js';
 import { groupOf } from '../../idb/ring-group.js';
-import type { TransactionHook } from '../../idb/writer.js';
+import type { TransactionHook } from '../../idb/store-lines.js';
 import { describePage } from '../start/page.js';
 import { keepCrashContext } from './crash-context.js';
 import { createHeldArea, type Held } from './held-area.js';
