@@ -123,6 +123,15 @@ export default [
       terser(),
     ],
   },
+  // For a site whose CSP forbids a worker from a blob.
+  {
+    input: 'src/browser/crashes/watchdog/main.ts',
+    output: { file: 'dist/watchdog.js' },
+    onwarn,
+    plugins: [
+      { name: 'watchdog', load: async () => (await import('./dist/browser/crashes/watchdog/script.js')).SCRIPT },
+    ],
+  },
   // What `hindlog view` serves.
   {
     input: VIEW_PAGE,

@@ -50,7 +50,7 @@ export default defineConfig({
         test: {
           name: 'browser',
           include: ['test/browser/**/*.test.ts', 'test/package/**/*.test.ts'],
-          exclude: isHeadlessShell() ? ['test/browser/crashes/{deaths,crash-context,freeze-deaths}.test.ts'] : [],
+          exclude: isHeadlessShell() ? ['test/browser/crashes/{deaths,crash-context,watchdog/freezes}.test.ts'] : [],
           globalSetup: 'test/browser/support/announce.ts',
           expect: { poll: { timeout: 20_000 } },
           // Browsers have rare hangs of their own. The reporter names each test that needed this.

@@ -31,6 +31,8 @@ export interface ShipOptions extends TargetOptions, CookieOptions {
 export interface ShipSettings extends Required<Omit<ShipOptions, keyof TargetOptions | keyof CookieOptions | 'level'>> {
   readonly target: TargetSettings;
   readonly rank: number;
+  /** The `headers`, unless they are a function. */
+  readonly fixedHeaders: Record<string, string> | undefined;
 }
 
 export function parseShipOptions(options: ShipOptions): ShipSettings {
@@ -43,6 +45,7 @@ export function parseShipOptions(options: ShipOptions): ShipSettings {
   return {
     target: { ...target, tellsTime: target.format === 'ndjson' },
     cursor,
+    fixedHeaders: typeof options.headers === 'function' ? undefined : (options.headers ?? {}),
     rank: rankOf(level, 'ship.level'),
     filters: checkFilters(options.filters, 'ship.filters'),
     maxBatchBytes: checkCount(maxBatchBytes, 'ship.maxBatchBytes'),

@@ -20,6 +20,7 @@ import {
 import { protocolOf } from './formats.js';
 import { createKeepaliveBuffer } from './keepalive-buffer.js';
 import { parseShipOptions, type ShipOptions } from './options.js';
+import { outletOf } from './outlet.js';
 import { select } from './select.js';
 import { type HeaderMap, send, type SendError, type Settle } from './send.js';
 import { idOf } from './protocol.js';
@@ -124,6 +125,13 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
     if (refused) report('http', 'The receiver refused {refused} records: {reason}', { refused, reason });
   };
 
+  /** Tells the ring what its watchdog may do if this page freezes. */
+  function offer(): void {
+    if (stopped) return;
+    const outlet = running && now() >= retryAfterEnd ? outletOf(settings) : undefined;
+    cursor.offer?.({ outlet, taken: (ids) => ids.forEach((id) => settled.add(id)) });
+  }
+
   function wake(ms = interval): void {
     retries = 0;
     schedule(ms);
@@ -166,6 +174,7 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
     const { retryAfter = 0, final, misconfigured, message } = error ?? {};
     backoffEnd = now() + backoffDelay(counts.failuresInARow, FIRST_BACKOFF, maxBackoff);
     retryAfterEnd = now() + retryAfter;
+    offer();
     const text = `Delivery ${final ? 'has stopped until resume() or the next page load' : 'is failing'}, so records wait in the ring: `;
     // jsdom has no fetch, which is no news in an app's tests.
     const tell = (): unknown =>
@@ -212,6 +221,7 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
         await range.pass();
         for (const record of batch) settled.delete(idOf(record));
         counts.pending = Math.max(0, counts.pending - batch.length);
+        if (counts.failuresInARow) offer();
         counts.failuresInARow = backoffEnd = 0;
         batchBytes = Math.min(batchBytes * 1.1, maxBatchBytes);
         const evicted = range.lost;
@@ -257,12 +267,14 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
 
   function pause(): void {
     running = false;
+    offer();
     abort();
     unschedule();
   }
 
   function resume(): void {
     running = !stopped;
+    offer();
     backoffEnd = 0;
     wake(0);
   }
@@ -283,6 +295,7 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
     listen(globalThis, 'online', () => running && resume()),
   );
   running = !settings.paused;
+  offer();
   if (!cursor.startsEmpty) wake(0);
 
   return {

@@ -8,12 +8,13 @@ import {
   parseRecord,
   type RingWatcher,
   type CursorRange,
+  together,
 } from '../core/internal.js';
 import type { Contents } from './contents.js';
 import { type Database, hasIndexedDb } from './database.js';
 import { createLease, type Place } from './lease.js';
 import type { Reader } from './reader.js';
-import { follow, groupOf, type Unstored } from './ring-group.js';
+import { follow, groupOf, type Offer, type Unstored } from './ring-group.js';
 
 type Take = (record: LogRecord) => boolean;
 
@@ -96,7 +97,14 @@ export function createCursor(parts: Parts, key: string, watcher: RingWatcher, wa
     return { lost, more: waiting - count, pass: () => count && passed.set(writer, lines[count - 1]!.number) };
   }
 
+  function offer(offered?: Offer): void {
+    if (offered) (group.offers ??= new Map()).set(lease, offered);
+    else group.offers?.delete(lease);
+    for (const follower of group.followers) follower.offered?.();
+  }
+
   return {
+    offer,
     startsEmpty: !hasIndexedDb() && [...writers].every((writer) => !writer.pending.length),
     async next(take) {
       // Once, so that what has passed maxAge since the last visit is not sent.
@@ -116,16 +124,19 @@ export function createCursor(parts: Parts, key: string, watcher: RingWatcher, wa
         : range && { ...range, more: range.more + waiting };
     },
     release: (ms) => lease.release(ms),
-    close: follow(name, {
-      written(record, size, writer) {
-        writers.add(writer);
-        watcher(record, size);
-      },
-      cleared(certain) {
-        if (certain) for (const writer of writers) passed.set(writer, lastOf(writer.pending)?.number ?? 0);
-        watcher();
-      },
-      stored: () => wake?.(),
-    }),
+    close: together(
+      offer,
+      follow(name, {
+        written(record, size, writer) {
+          writers.add(writer);
+          watcher(record, size);
+        },
+        cleared(certain) {
+          if (certain) for (const writer of writers) passed.set(writer, lastOf(writer.pending)?.number ?? 0);
+          watcher();
+        },
+        stored: () => wake?.(),
+      }),
+    ),
   };
 }

@@ -214,6 +214,7 @@ export function createRing({ name, bounds, boundsGiven, sink }: RingSettings): R
           // With the mark, the next connection does it. Where IndexedDB does not open, nothing can be read either.
           if (wasOpen && !isMarked) throw error;
         });
+        await group.clearing;
       }),
     cursor: (...args) => createCursor({ name, database, reader, writer, settle }, ...args),
     export: () => outsideZone(() => exportRecords(ring.read())),

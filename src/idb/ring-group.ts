@@ -2,8 +2,11 @@
 // tabs and workers by a message.
 
 import type { LogRecord } from '../core/index.js';
-import { forgetPast, isSimulatedPage, listen, together } from '../core/internal.js';
+import { type Cursor, forgetPast, isSimulatedPage, listen, together } from '../core/internal.js';
 import { hasIndexedDb } from './database.js';
+
+export type Offer = Parameters<Required<Cursor>['offer']>[0];
+export type Outlet = NonNullable<Offer['outlet']>;
 
 /** The part of a ring object that has records which are not stored yet. */
 export interface Unstored {
@@ -19,12 +22,16 @@ export interface Follower {
   cleared(certain: boolean): void;
   /** Another tab or worker may have stored records. */
   stored?(): void;
+  /** The group's `offers` have changed. */
+  offered?(): void;
 }
 
 export interface RingGroup {
   readonly followers: Set<Follower>;
   /** Of the ring objects that may have unstored records. */
   readonly writers: Set<Unstored>;
+  /** Of the cursors in this page. */
+  offers?: Map<object, Offer>;
   /** The time of the last clear that this page knows of. */
   epoch: number;
   /** The same, while it is not known to have reached the database. Otherwise 0. */

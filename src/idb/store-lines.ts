@@ -13,6 +13,8 @@ export interface ReplacingLine extends RecordLine {
 export interface TransactionHook {
   /** It has something to write. */
   waiting: boolean;
+  /** Comes before each commit, even one that has to wait, and may write elsewhere. `isFree`: a timer called it. */
+  divert(isFree: boolean): void;
   write(transaction: IDBTransaction, outcome: Promise<void>): void;
 }
 

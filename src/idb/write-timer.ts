@@ -9,7 +9,8 @@ export interface WriteTimer {
   cancel(): void;
 }
 
-export function createWriteTimer(write: () => void): WriteTimer {
+/** `isFree` says that the thread has come back to its event loop. */
+export function createWriteTimer(write: (isFree: boolean) => void): WriteTimer {
   let cancel: (() => void) | undefined;
   let due = 0;
   return {
@@ -18,13 +19,13 @@ export function createWriteTimer(write: () => void): WriteTimer {
     },
     set(delay) {
       const time = Date.now();
-      if (cancel && time > due) return write();
+      if (cancel && time > due) return write(false);
       if (cancel && time + delay >= due) return;
       cancel?.();
       due = time + delay;
       cancel = later(() => {
         cancel = undefined;
-        write();
+        write(true);
       }, delay);
     },
     cancel() {

@@ -61,7 +61,7 @@ export class Writer {
   #busy = 0;
   /** A write has gone unanswered for too long to wait for. */
   #stalled = false;
-  readonly #timer = createWriteTimer(() => this.commit());
+  readonly #timer = createWriteTimer((isFree) => this.commit(false, isFree));
   #replaces: Change | undefined;
   #progress: { promise: Promise<void>; resolve(): void } | undefined;
 
@@ -98,8 +98,10 @@ export class Writer {
   }
 
   /** Hands over all that is pending before it returns, if the database is open and keeping up. */
-  commit(urgent = false): void {
-    if (!this.#backlog.lines.length && !this.transactionHook?.waiting) return;
+  commit(urgent = false, isFree = false): void {
+    const hook = this.transactionHook;
+    if (hook?.waiting) hook.divert(isFree);
+    if (!this.#backlog.lines.length && !hook?.waiting) return this.#timer.cancel();
     if (
       this.#busy ||
       this.#inFlight > (urgent ? MAX_URGENT : MAX_IN_FLIGHT) ||

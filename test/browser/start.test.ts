@@ -14,7 +14,7 @@ inBrowsers('start()', (web) => {
     });
     const tab = await web.open();
     const before = await tab.evaluate(async (url) => {
-      const { ring } = kit.start({ console: false });
+      const { ring } = kit.start({ console: false, crashes: { worker: false } });
       const worker = kit.spawn(url);
       kit.receiveLogs(worker, { name: 'resize' });
       kit.getLogger('ui').debug('clicked');

@@ -5,7 +5,7 @@ import { guardLoops } from '../util/loop-guard.js';
 import { parsePatterns, type Patterns } from '../util/patterns.js';
 import { bareUrl } from '../util/request.js';
 import { onEvent, single } from '../util/single.js';
-import { captureClicks } from './clicks.js';
+import { captureClicks, captureKeys } from './clicks.js';
 import { captureRequests } from './requests.js';
 import { holdApart } from './share.js';
 
@@ -57,12 +57,14 @@ export function prepareBreadcrumbs(options: CaptureBreadcrumbsOptions, path: str
         holdApart(),
         captureRequests(log('request'), isIgnored),
         captureState(log('state')),
-        ...(typeof document === 'undefined' ? [] : [captureClicks(log('click')), captureNavigation(log('navigation'))]),
+        ...(typeof document === 'undefined'
+          ? []
+          : [captureClicks(log('click')), captureKeys(log('key')), captureNavigation(log('navigation'))]),
       ),
     );
 }
 
-/** Logs clicks, navigation, requests and changes of state at debug level, where tracking holds them. Returns its undo. */
+/** Logs clicks, key presses, navigation, requests and changes of state at debug level, where tracking holds them. Returns its undo. */
 export function captureBreadcrumbs(options: CaptureBreadcrumbsOptions = {}): () => void {
   return prepareBreadcrumbs(options, 'captureBreadcrumbs')();
 }

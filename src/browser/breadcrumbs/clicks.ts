@@ -1,7 +1,7 @@
 // Markup and custom elements can shadow any member of an element, so only the prototype's methods are called.
 
 import type { Logger } from '../../core/index.js';
-import { selectorOf } from '../../core/internal.js';
+import { getShared, selectorOf } from '../../core/internal.js';
 import { onEvent } from '../util/single.js';
 
 const DEPTH = 3;
@@ -10,6 +10,8 @@ const ROLES =
   'button link tab switch checkbox radio option combobox slider menuitem menuitemcheckbox menuitemradio treeitem';
 const CONTROLS = `${FIELDS},a,label,summary,[onclick]${ROLES.replace(/ ?(\w+)/g, ',[role~=$1]')}`;
 const NAMES = ['data-testid', 'data-test-id', 'data-test', 'data-cy', 'name', 'role'];
+/** The only keys that are named. They type nothing. */
+const COMMAND_KEYS = ['Enter', 'Escape', 'Tab'];
 
 const is = (element: Element, selector: string): boolean => Element.prototype.matches.call(element, selector);
 
@@ -33,10 +35,33 @@ function describePath(path: Element[]): string {
   return (landmark ? `${describe(landmark)} ` : '') + near.reverse().map(describe).join(' > ');
 }
 
+/** What an event was on. Undefined inside an element that the app has marked to be ignored. */
+export function targetOf(event: Event): string | undefined {
+  const path = event.composedPath().filter((each) => each instanceof Element);
+  if (path.some((each) => is(each, '[data-hindlog-ignore]'))) return undefined;
+  return describePath(path.filter((each) => !is(each, 'html'))) || 'html';
+}
+
 export function captureClicks(log: Logger): () => void {
   return onEvent('click', (event: Event) => {
-    const path = event.composedPath().filter((each) => each instanceof Element);
-    if (!path.some((each) => is(each, '[data-hindlog-ignore]')))
-      log.debug('click on {target}', { target: describePath(path.filter((each) => !is(each, 'html'))) || 'html' });
+    const target = targetOf(event);
+    if (target) log.debug('click on {target}', { target });
+  });
+}
+
+/** A run of typing is one record with no count, because even the length of a password is private. */
+export function captureKeys(log: Logger): () => void {
+  const { identity } = getShared();
+  let run: { target: string; seq: number } | undefined;
+  return onEvent('keydown', (event: KeyboardEvent) => {
+    const target = targetOf(event);
+    if (!target) return;
+    const key = COMMAND_KEYS.find((each) => each === event.key);
+    if (key) {
+      log.debug('key press on {target}: {key}', { target, key });
+    } else if (run?.target !== target || run.seq !== identity.seq) {
+      log.debug('key press on {target}', { target });
+      run = { target, seq: identity.seq };
+    }
   });
 }

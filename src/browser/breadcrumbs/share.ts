@@ -14,7 +14,7 @@ export function holdApart(): () => void {
   config.shareOf = (record, scope) => {
     const { logger, message, source, task } = record;
     // An uncaught error is held only if it is harmless or ignored.
-    if (!/^hindlog\.(breadcrumb\.(click|navigation|request|state)|uncaught)$/.test(logger)) return undefined;
+    if (!/^hindlog\.(breadcrumb\.(click|key|navigation|request|state)|uncaught)$/.test(logger)) return undefined;
     const share = shares.get(logger) ?? new Set();
     shares.set(logger, share);
     const alike = [...share].filter(

@@ -1,15 +1,31 @@
 // Reports the pages that died with an entry in this ring.
 
-import { keys, promisifyRequest, set } from 'idb-keyval';
-import type { LogRecord } from '../../core/index.js';
-import { diagnostic, getShared, hasOwn, isObject, parseRecord, publish } from '../../core/internal.js';
+import { keys, promisifyRequest } from 'idb-keyval';
+import {
+  diagnostic,
+  getShared,
+  hasOwn,
+  isObject,
+  isRecord,
+  parseRecord,
+  publish,
+  report,
+} from '../../core/internal.js';
 import { type Database, isNamed, outcomeOf } from '../../idb/database.js';
 import { keysOf, removeKeys, withStorage } from '../../idb/local-storage.js';
 import type { RingParts } from '../../idb/ring-buffer.js';
 import { groupOf } from '../../idb/ring-group.js';
 import { isAlive } from './is-alive.js';
 import { markName, showPresence } from './presence.js';
-import { deleteEntry, type Part, partsOf, type SessionEntry } from './session-entry.js';
+import {
+  deleteEntry,
+  describeEntry,
+  freezeKey,
+  type Part,
+  partsOf,
+  type SessionEntry,
+  type StoredFreeze,
+} from './session-entry.js';
 
 /** Claims have keys from here on, among those of the parts, so that they are deleted with them. */
 const FIRST_CLAIM = 2 ** 50;
@@ -36,21 +52,23 @@ function claim(database: Database, id: string, earlier: number): Promise<boolean
     );
 }
 
-function reportCrash(entry: SessionEntry, parts: unknown[]): void {
-  const { session, source, time, actions, held, hidden, page } = entry;
-  const lines = new Map([...parts, entry.tail].flat().filter(Array.isArray) as unknown as Part);
-  const records = held.flatMap((number): LogRecord | [] => parseRecord(lines.get(number)) ?? []);
-  for (const record of records) publish({ ...record, released: true });
-  const dropped = entry.omitted + held.length - records.length;
-  const fields = {
-    ...entry.fields,
-    session,
-    source,
-    lastSeen: time,
-    actions,
-    released: records.length,
-    ...(dropped && { dropped }),
-  };
+const isStoredFreeze = (value: unknown): value is StoredFreeze =>
+  isObject(value) && isRecord(value.record) && Array.isArray(value.story);
+
+function release(lines: readonly unknown[]): void {
+  for (const line of lines) {
+    const record = parseRecord(line);
+    if (record) publish({ ...record, released: true });
+  }
+}
+
+/** `told` has the lines that a freeze's report has just released. */
+function reportCrash(entry: SessionEntry, parts: unknown[], told: readonly string[] = []): void {
+  const { held, hidden, page } = entry;
+  const stored = new Map([...parts, entry.tail].flat().filter(Array.isArray) as unknown as Part);
+  const lines = held.map((number) => stored.get(number)!).filter((line) => parseRecord(line));
+  release(lines.filter((line) => !told.includes(line)));
+  const { fields, during } = describeEntry(entry, lines.length);
   // A hidden page may only have been discarded.
   const record = diagnostic(
     'crash',
@@ -58,66 +76,90 @@ function reportCrash(entry: SessionEntry, parts: unknown[]): void {
     fields,
     hidden ? 'warn' : 'fatal',
   );
-  const types = actions.slice(-5).map((action) => action.type);
-  if (types.length) record.message += ` during ${types.join(', ')}`;
+  record.message += during;
   // This visit's app-wide fields, such as its user, say nothing of that one.
   record.fields = Object.fromEntries(Object.entries(record.fields).filter(([key]) => hasOwn(fields, key)));
   if (isObject(page)) record.page = page;
   publish(record);
 }
 
-/** `own` is this page's id. `isActive` turns false when the recorder stops. */
-export async function reportCrashes(
-  { name, ring, database, writer }: RingParts,
-  own: string,
-  isActive: () => boolean,
-): Promise<void> {
+/** Reports what a page that is gone has left, if this tab wins the claim to it, and then deletes it. */
+async function recover(parts: RingParts, id: string, claims: number, isActive: () => boolean): Promise<void> {
+  const { name, ring, database, writer } = parts;
   const group = groupOf(name);
   const sessions = database.store('sessions');
-  const hasLeft = (id: string): boolean => !!withStorage((storage) => storage.getItem(markName(id)));
-  // Listed first, so that a mark without an entry is known to have outlived it.
-  const marks = keysOf('left', name);
-  const stored = await keys(sessions);
-  const ids = stored.filter((key) => typeof key === 'string');
-  removeKeys(marks.filter((mark) => ![own, ...ids].map(markName).includes(mark)));
+  const change = (work: (store: IDBObjectStore) => void): Promise<void> =>
+    sessions('readwrite', (store) => (work(store), outcomeOf(store.transaction)));
+  const hasLeft = (): boolean => !!withStorage((storage) => storage.getItem(markName(id)));
+  const hadLeft = hasLeft();
+  const { clears } = group;
+  if (!(await claim(database, id, claims))) return;
+  const [entry, freeze, held] = await sessions('readonly', (store) =>
+    Promise.all([
+      promisifyRequest<unknown>(store.get(id)),
+      promisifyRequest<unknown>(store.get(freezeKey(id))),
+      promisifyRequest<unknown[]>(store.getAll(partsOf(id))),
+    ]),
+  );
+  if (!isActive()) return;
 
-  async function recover(id: string): Promise<void> {
-    const left = hasLeft(id);
-    const { clears } = group;
-    const claims = stored.filter((key) => Array.isArray(key) && key[0] === id && (key[1] as number) >= FIRST_CLAIM);
-    if (!(await claim(database, id, claims.length))) return;
-    const [found, parts] = await sessions('readonly', (store) =>
-      Promise.all([promisifyRequest<unknown>(store.get(id)), promisifyRequest<unknown[]>(store.getAll(partsOf(id)))]),
-    );
-    if (!isActive()) return;
-    const entry = isEntry(found) && found;
-    const isCleared = group.clears !== clears || (entry && (entry.epoch ?? Infinity) < group.epoch);
-    const isCrash = entry && !left && !hasLeft(id) && !isCleared && (!entry.hidden || entry.actions.length > 0);
-    const { sinks } = getShared().pipeline.routeOf('hindlog.crash');
-    if (isCrash && !sinks.some(({ sink }) => sink === ring) && Date.now() - entry.time < MAX_WAIT) {
-      // Only the ring is known to keep a report, so the entry waits for a visit that has it. Other sinks hear once.
-      if (entry.announced || !sinks.length) return;
-      reportCrash(entry, parts);
-      return set(id, { ...entry, announced: true }, sessions);
+  const isCurrent = ({ epoch = Infinity }: { epoch?: number }): boolean =>
+    group.clears === clears && epoch >= group.epoch;
+  const hasDied = isEntry(entry) && !hadLeft && !hasLeft() && (!entry.hidden || entry.actions.length > 0);
+  const crash = hasDied && isCurrent(entry) ? entry : undefined;
+  const unsent = isStoredFreeze(freeze) && isCurrent(freeze) ? freeze : undefined;
+  function reportAll(): void {
+    if (unsent) {
+      release(unsent.story);
+      publish(unsent.record);
     }
-    // The entry goes in the transaction that stores its report.
-    const isInRing =
-      isCrash &&
-      writer.replace(
-        () => reportCrash(entry, parts),
-        (transaction) => deleteEntry(transaction.objectStore('sessions'), id),
-      );
-    if (!isInRing) await sessions('readwrite', (store) => (deleteEntry(store, id), outcomeOf(store.transaction)));
-    else if (!(await writer.flush())) return;
-    removeKeys([markName(id)]);
+    if (crash) reportCrash(crash, held, unsent?.story);
+  }
+  function deleteAll(store: IDBObjectStore): void {
+    deleteEntry(store, id);
+    store.delete(freezeKey(id));
   }
 
+  const time = crash?.time ?? unsent?.record.time;
+  const { sinks } = getShared().pipeline.routeOf(crash ? 'hindlog.crash' : 'hindlog.freeze');
+  if (time !== undefined && Date.now() - time < MAX_WAIT && !sinks.some(({ sink }) => sink === ring)) {
+    // Only the ring is known to keep a report, so it waits for a visit that has one. Other sinks hear of a crash once.
+    if (!crash || crash.announced || !sinks.length) return;
+    reportAll();
+    return change((store) => store.put({ ...crash, announced: true }, id));
+  }
+  // The entry goes in the transaction that stores its report.
+  const isInRing = time !== undefined && writer.replace(reportAll, (each) => deleteAll(each.objectStore('sessions')));
+  if (!isInRing) await change(deleteAll);
+  else if (!(await writer.flush())) return;
+  removeKeys([markName(id)]);
+}
+
+async function recoverAll(parts: RingParts, own: string, isActive: () => boolean): Promise<void> {
+  // Listed first, so that a mark without an entry is known to have outlived it.
+  const marks = keysOf('left', parts.name);
+  const stored = await keys(parts.database.store('sessions'));
+  const inner = stored.filter((key) => Array.isArray(key));
+  const ids = new Set(
+    [...stored, ...inner.map(([id, n]) => n === 'freeze' && id)].filter((id) => typeof id === 'string'),
+  );
+  if (!isActive()) return;
+  removeKeys(marks.filter((mark) => ![own, ...ids].map(markName).includes(mark)));
   await Promise.all(
-    ids.map(async (id) => {
+    Array.from(ids, async (id) => {
       if (id === own || (await isAlive(id)) || !isActive()) return;
+      const claims = inner.filter(([owner, n]) => owner === id && (n as number) >= FIRST_CLAIM);
       // Standing in for the dead page keeps off the tabs that come after the claim.
       const endPresence = showPresence(id);
-      await recover(id).finally(endPresence);
+      await recover(parts, id, claims.length, isActive).finally(endPresence);
     }),
   );
+}
+
+/** `own` is this page's id. `isActive` turns false when the recorder stops. It never rejects. */
+export function checkForCrashes(parts: RingParts, own: string, isActive: () => boolean): Promise<void> {
+  return recoverAll(parts, own, isActive).catch((error: unknown) => {
+    // A database that cannot be opened has been reported by the ring.
+    if (parts.database.current && isActive()) report('ring', 'The check for crashes failed: {error}', { error });
+  });
 }

@@ -10,6 +10,14 @@ export type OpenAction = Pick<LogRecord, 'logger' | 'source' | 'time'> & {
   readonly fields?: JsonObject;
 };
 
+/** What the user did. It never says what was typed. */
+export type Input = {
+  /** Such as 'click' or 'key press'. */
+  readonly type: string;
+  /** The element, as in a breadcrumb. */
+  readonly target?: string;
+};
+
 /** Held records as JSON, each with its number. */
 export type Part = readonly (readonly [number: number, line: string])[];
 
@@ -31,6 +39,8 @@ export interface SessionEntry {
   readonly omitted: number;
   /** The newest lines of a busy page, which are in no part yet. */
   readonly tail?: Part;
+  /** The input that the page is handling, with its time. */
+  readonly input?: (Input & { readonly time: number }) | undefined;
   readonly page?: LogRecord['page'] | undefined;
   readonly hidden?: boolean;
   /** The last clear that the page knew of. */
@@ -39,6 +49,16 @@ export interface SessionEntry {
   readonly announced?: true;
 }
 
+/** A freeze that has reached neither the server nor the ring. It outlasts the entry, since the page may leave in peace. */
+export interface StoredFreeze {
+  readonly record: LogRecord;
+  /** The held records, as JSON. */
+  readonly story: readonly string[];
+  readonly epoch: number;
+}
+
+export const freezeKey = (id: string): IDBValidKey => [id, 'freeze'];
+
 export function partsOf(id: string): IDBKeyRange {
   return IDBKeyRange.bound([id, 0], [id, Infinity]);
 }
@@ -46,4 +66,29 @@ export function partsOf(id: string): IDBKeyRange {
 export function deleteEntry(store: IDBObjectStore, id: string): void {
   store.delete(id);
   store.delete(partsOf(id));
+}
+
+/** What a crash and a freeze both say of the page: their fields, and the end of their message. */
+export function describeEntry(entry: SessionEntry, released: number): { fields: JsonObject; during: string } {
+  const { session, source, actions } = entry;
+  const { time = 0, ...input } = entry.input ?? ({} as Partial<Input> & { time?: number });
+  const steps = actions.slice(-5).map((action) => action.type);
+  // An action that the input's handler began says more than the input.
+  if (input.type && actions.every((action) => action.time < time))
+    steps.push(input.target ? `${input.type} on ${input.target}` : input.type);
+  const dropped = entry.omitted + entry.held.length - released;
+  return {
+    fields: {
+      ...entry.fields,
+      session,
+      source,
+      lastSeen: entry.time,
+      actions,
+      ...(input.type && { input }),
+      ...(steps.length && { during: steps[steps.length - 1]! }),
+      released,
+      ...(dropped && { dropped }),
+    },
+    during: steps.length ? ` during ${steps.join(', ')}` : '',
+  };
 }

@@ -1,6 +1,5 @@
 import { type Config, consoleSink, type ConsoleSinkOptions } from '../../core/index.js';
 import {
-  checkCount,
   checkFlag,
   checkKeys,
   checkList,
@@ -19,12 +18,8 @@ import { addInstance, replaceEarlier } from './instances.js';
 import { type CaptureErrorsOptions, prepareErrors, takeEarlyErrors } from '../errors/uncaught.js';
 import { capturePage } from './page.js';
 import { persistLevels } from './persist-levels.js';
+import { type CrashOptions, parseCrashOptions } from '../crashes/options.js';
 import { startRecorder } from '../crashes/recorder.js';
-
-export interface CrashOptions {
-  /** Milliseconds that a busy page may wait with storing held records and quick actions. Default: it does not wait. */
-  throttle?: number;
-}
 
 export interface StartOptions extends Config {
   /** Print records. Default: true. */
@@ -33,9 +28,9 @@ export interface StartOptions extends Config {
   ring?: boolean | RingBufferOptions;
   /** Record uncaught errors and unhandled rejections. Default: true. */
   errors?: boolean | CaptureErrorsOptions;
-  /** Report a page that died, with what it held. Needs the ring. Default: true. */
+  /** Report a page that froze or died, with what it held. Needs the ring. Default: true. */
   crashes?: boolean | CrashOptions;
-  /** Hold clicks, navigation, requests and changes of state as debug records. Default: true. */
+  /** Hold clicks, key presses, navigation, requests and changes of state as debug records. Default: true. */
   breadcrumbs?: boolean | CaptureBreadcrumbsOptions;
   /** Add `page`, with the URL and the user agent, to error and fatal records. Default: true. */
   page?: boolean;
@@ -77,10 +72,7 @@ export function start(options: StartOptions = {}): StartResult<RingBuffer | unde
   checkFlag(persisting, 'persistLevels');
   for (const [name, value] of Object.entries({ console: printing, ring: storing, errors, crashes, breadcrumbs }))
     checkSwitch(value, name);
-  const crashOptions = typeof crashes === 'object' ? crashes : {};
-  checkKeys(crashOptions, 'crashes', ['throttle']);
-  const { throttle } = crashOptions;
-  if (throttle !== undefined) checkCount(throttle, 'crashes.throttle');
+  const crashSettings = parseCrashOptions(typeof crashes === 'object' ? crashes : {});
   const captureErrors = errors && prepareErrors(errors === true ? {} : errors, 'errors');
   const captureBreadcrumbs = breadcrumbs && prepareBreadcrumbs(breadcrumbs === true ? {} : breadcrumbs, 'breadcrumbs');
   const sinks = checkList(config.sinks, 'sinks', checkSink);
@@ -94,7 +86,8 @@ export function start(options: StartOptions = {}): StartResult<RingBuffer | unde
     const name = ringSettings ? ringSettings.name : undefined;
     const displaced = replaceEarlier(name);
     const parts = ringSettings ? createRing(ringSettings) : undefined;
-    const stopRecorder = isPage && crashes && parts ? startRecorder(parts, { throttle, page }) : undefined;
+    const stopRecorder =
+      isPage && crashes && parts ? startRecorder(parts, { ...crashSettings, page, targets: !!breadcrumbs }) : undefined;
     const stop = addInstance({
       name,
       displaced,

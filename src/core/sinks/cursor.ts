@@ -14,7 +14,30 @@ export interface CursorRange {
   pass(): unknown;
 }
 
+/** Where another thread may send records as JSON Lines, while the cursor's owner is frozen. It is plain JSON. */
+export interface Outlet {
+  /** The cursor's name. */
+  readonly cursor: string;
+  readonly url: string;
+  readonly headers: Record<string, string>;
+  readonly credentials: 'omit' | 'same-origin' | 'include';
+  /** With the time added, this is the `accept` header. */
+  readonly clock: string;
+  /** Of the records to send. Released ones are sent whatever theirs. */
+  readonly levels: readonly string[];
+  readonly maxBytes: number;
+}
+
+export interface Offer {
+  /** Undefined while only the owner can decide what is sent, or how. */
+  readonly outlet: Outlet | undefined;
+  /** Hears the ids of the records that were sent there. */
+  readonly taken: (ids: readonly string[]) => void;
+}
+
 export interface Cursor {
+  /** It stands until the next offer, or until `close`. */
+  offer?(offer: Offer): void;
   /** True if it is known without looking that nothing lay past the cursor when it was made. */
   readonly startsEmpty?: boolean;
   /**

@@ -1,31 +1,37 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { range, tick } from '../../support/capture.ts';
 import { launchChromium, PLAIN_HOST } from '../support/engines.ts';
 import { die, killFrozen } from '../support/kill.ts';
 import { inBrowsers } from '../support/suite.ts';
+import { addControls, allowWatchdog, spyOnWorkers } from './support.ts';
 
 /** A page that has started, holds a record, has an action open and has stored all that. */
 const app = (web, options = {}) =>
-  web.server.page((options) => {
-    window.ring = kit.start({ console: false, fields: { release: location.search }, ...options }).ring;
-    window.log = kit.getLogger('app');
-    addEventListener('pageshow', ({ persisted }) => (window.restored = persisted));
-    window.ready = kit.flush();
-    window.settled = async () => {
-      await ready;
-      await kit.flush();
-      return kit.all(ring);
-    };
-    window.busy = async () => {
-      await ready;
-      log.debug('held');
-      log.startAction('open', {}, { level: 'debug' });
-      await kit.inDatabase('hindlog', () => {});
-    };
-  }, options);
+  web.server.page(
+    `(...args) => ((${spyOnWorkers})(), (${(options, hasWatchdog) => {
+      window.ring = kit.start({ console: false, fields: { release: location.search }, ...options }).ring;
+      window.log = kit.getLogger('app');
+      addEventListener('pageshow', ({ persisted }) => (window.restored = persisted));
+      // A page that is hidden from the start has no watchdog yet.
+      window.ready = kit.until(() => !hasWatchdog || watched || document.hidden).then(kit.flush);
+      window.settled = async () => {
+        await ready;
+        await kit.flush();
+        return kit.all(ring);
+      };
+      window.busy = async () => {
+        await ready;
+        log.debug('held');
+        log.startAction('open', {}, { level: 'debug' });
+        await kit.inDatabase('hindlog', () => {});
+      };
+    }})(...args))`,
+    options,
+    web.hasWatchdog,
+  );
 
 const settled = (tab) => tab.evaluate(() => window.settled());
 const origins = [
@@ -33,49 +39,62 @@ const origins = [
   ['plain http', (web) => `http://${PLAIN_HOST}:${web.server.port}`],
 ];
 
-inBrowsers('no crash is reported', (web) => {
-  // Firefox and WebKit reach the plain host through their proxy, which is another server.
-  const open = (origin, path) => {
-    for (const each of ['/', path, path.replace(/\d+\.html/, (name) => `${parseInt(name) - 1}.js`)])
-      web.proxy.route(each, web.server.handler(each));
-    return web.open(origin(web) + path);
-  };
-
-  test.each(origins)('for a reload, a navigation, a close or a live tab, on %s', async (name, origin) => {
-    const path = app(web);
-    const tab = await open(origin, path);
-    expect(await tab.evaluate(() => [isSecureContext, !!navigator.locks, !!crypto.randomUUID])).toEqual(
-      Array(3).fill(name !== 'plain http'),
-    );
-    await tab.evaluate(() => busy());
-    expect(await settled(tab)).toEqual([]);
-    await tab.reload();
-    await tab.evaluate(() => busy());
-    await tab.goto(`${origin(web)}/`);
-    await tab.goto(origin(web) + path);
-    await tab.evaluate(() => busy());
-
-    const beside = await web.open(origin(web) + path, { type: 'window' });
-    await beside.evaluate(() => busy());
-    expect(await settled(beside)).toEqual([]);
-    await web.close(beside);
-    await tab.reload();
-    await tab.evaluate(() => log.info('works'));
-    expect((await settled(tab)).map((record) => record.message)).toEqual(['works']);
-    const left = await tab.evaluate(async () => ({
-      entries: (await kit.inDatabase('hindlog', ({ sessions }) => kit.request(sessions.getAllKeys()))).filter(
-        (key) => typeof key === 'string',
-      ).length,
-      marks: localStorage.length,
-    }));
-    expect(left.entries).toBeLessThanOrEqual(1);
-    expect(left.marks).toBe(0);
+/** Every promise holds whichever thread writes. */
+const inEitherPlace = (define) => (web) =>
+  describe.each(web.engine === 'webkit' ? ['page'] : ['page', 'watchdog'])('written by the %s', (place) => {
+    beforeEach(async () => {
+      web.hasWatchdog = place === 'watchdog';
+      if (web.hasWatchdog) await allowWatchdog(web);
+    });
+    define(web);
   });
-});
+
+inBrowsers(
+  'no crash is reported',
+  inEitherPlace((web) => {
+    // Firefox and WebKit reach the plain host through their proxy, which is another server.
+    const open = (origin, path) => {
+      for (const each of ['/', path, path.replace(/\d+\.html/, (name) => `${parseInt(name) - 1}.js`)])
+        web.proxy.route(each, web.server.handler(each));
+      return web.open(origin(web) + path);
+    };
+
+    test.each(origins)('for a reload, a navigation, a close or a live tab, on %s', async (name, origin) => {
+      const path = app(web);
+      const tab = await open(origin, path);
+      expect(await tab.evaluate(() => [isSecureContext, !!navigator.locks, !!crypto.randomUUID])).toEqual(
+        Array(3).fill(name !== 'plain http'),
+      );
+      await tab.evaluate(() => busy());
+      expect(await settled(tab)).toEqual([]);
+      await tab.reload();
+      await tab.evaluate(() => busy());
+      await tab.goto(`${origin(web)}/`);
+      await tab.goto(origin(web) + path);
+      await tab.evaluate(() => busy());
+
+      const beside = await web.open(origin(web) + path, { type: 'window' });
+      await beside.evaluate(() => busy());
+      expect(await settled(beside)).toEqual([]);
+      await web.close(beside);
+      await tab.reload();
+      await tab.evaluate(() => log.info('works'));
+      expect((await settled(tab)).map((record) => record.message)).toEqual(['works']);
+      const left = await tab.evaluate(async () => ({
+        entries: (await kit.inDatabase('hindlog', ({ sessions }) => kit.request(sessions.getAllKeys()))).filter(
+          (key) => typeof key === 'string',
+        ).length,
+        marks: localStorage.length,
+      }));
+      expect(left.entries).toBeLessThanOrEqual(1);
+      expect(left.marks).toBe(0);
+    });
+  }),
+);
 
 inBrowsers(
   'the flight recorder',
-  (web) => {
+  inEitherPlace((web) => {
     const freezeInAction = () => {
       for (let n = 0; n < 3; n++) log.debug('step {n}', { n });
       log.action('done', {}, () => log.debug('of a task that ended'), { level: 'debug' });
@@ -267,6 +286,60 @@ inBrowsers(
       },
     );
 
+    test.each([
+      ['click', (tab) => tab.click('#save'), 'click on body > button#save'],
+      ['keydown', (tab) => tab.type('#card', 'Z'), 'key press on body > input#card'],
+    ])('names the %s whose handler never returned, with what that logged', async (type, operate, step) => {
+      const path = app(web);
+      const tab = await web.open(path);
+      await tab.evaluate(addControls);
+      await tab.evaluate((type) => addEventListener(type, () => freeze(log.debug('held'), log.info('shown'))), type);
+      await die(tab, () => operate(tab), undefined, { inPage: false });
+      const records = await settled(await web.open(path));
+      expect(records.map(({ message }) => message)).toEqual([
+        'shown',
+        step,
+        'held',
+        `Session ${records[0].session} died while visible during ${step}`,
+      ]);
+      expect(records.at(-1).fields.during).toBe(step);
+      expect(JSON.stringify(records.map(({ fields, message }) => [fields, message]))).not.toContain('Z');
+    });
+
+    test('blames no click that was handled long before', async () => {
+      const path = app(web);
+      const tab = await web.open(path);
+      await tab.evaluate(addControls);
+      await tab.evaluate(() => ready);
+      await tab.click('#save');
+      await die(tab, () => kit.sleep(0).then(kit.flush).then(freeze));
+      expect((await settled(await web.open(path))).at(-1).message).toMatch(/died while visible$/);
+    });
+
+    test('tells of a page that runs out of memory', async () => {
+      const browser = await launchChromium({ args: ['--js-flags=--max-old-space-size=64'] });
+      onTestFinished(() => browser.close());
+      const url = web.server.origin + app(web);
+      const tab = await browser.newPage();
+      await tab.goto(url);
+      await tab.evaluate(() => ready);
+      const died = new Promise((resolve) => tab.once('error', resolve));
+      const hoard = () => {
+        log.debug('clicked');
+        log.action('load all', () => {
+          for (const all = []; ;) all.push(new Array(10_000).fill(all));
+        });
+      };
+      tab.evaluate(hoard).catch(() => {});
+      await died;
+      const next = await browser.newPage();
+      await next.goto(url);
+      expect((await settled(next)).slice(-2)).toMatchObject([
+        { message: 'clicked' },
+        { fields: { during: 'load all' } },
+      ]);
+    });
+
     test('says nothing of a live tab that is frozen', async () => {
       const path = app(web);
       const tab = await web.open(path);
@@ -302,6 +375,6 @@ inBrowsers(
         ]);
       },
     );
-  },
+  }),
   ['chromium'],
 );

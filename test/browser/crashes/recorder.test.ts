@@ -7,7 +7,7 @@ import { entries, createStore, get, set } from 'idb-keyval';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { all } from '../../support/capture.ts';
 
-vi.mock('../../../src/browser/crashes/recover.ts', () => ({ reportCrashes: () => Promise.reject(new Error('no')) }));
+vi.mock('../../../src/browser/crashes/is-alive.ts', () => ({ isAlive: () => Promise.reject(new Error('no')) }));
 
 function begin(name, options) {
   const { ring, stop } = start({ console: false, ring: { name }, ...options });
@@ -33,6 +33,9 @@ test('the entry follows setFields(), and has no page under `page: false`', async
   expect([fields, page]).toEqual([{}, undefined]);
 });
 
-test.each([[{ throttle: '1s' }], [{ delay: 1 }], ['yes']])('refuses crashes: %j', (crashes) => {
-  expect(() => start({ crashes })).toThrow(/hindlog: .*crashes/);
-});
+test.each([[{ throttle: '1s' }], [{ delay: 1 }], [{ worker: 1 }], [{ worker: '' }], [{ worker: {} }], ['yes']])(
+  'refuses crashes: %j',
+  (crashes) => {
+    expect(() => start({ crashes })).toThrow(/hindlog: .*crashes/);
+  },
+);

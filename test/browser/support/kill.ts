@@ -21,7 +21,7 @@ export async function killFrozen(tab) {
 }
 
 /** Runs `work`, which calls `freeze()`, and kills the page in its endless loop. */
-export async function die(tab, work, kill = () => killFrozen(tab)) {
+export async function die(tab, work, kill = () => killFrozen(tab), { inPage = true } = {}) {
   tab.on('error', () => {});
   const frozen = new Promise((resolve) => tab.on('console', (line) => line.text() === 'frozen' && resolve()));
   await tab.evaluate(() => {
@@ -31,7 +31,7 @@ export async function die(tab, work, kill = () => killFrozen(tab)) {
     };
     return window.ready;
   });
-  tab.evaluate(work).catch(() => {});
+  (inPage ? tab.evaluate(work) : work()).catch(() => {});
   await frozen;
   await tick(500);
   await kill();
