@@ -13,6 +13,7 @@ import {
   outsideZone,
   RANK,
   report,
+  serverRendering,
   sleep,
   together,
   utf8Length,
@@ -60,6 +61,19 @@ export interface Shipper {
   stats(): ShipperStats;
 }
 
+const NO_COUNTS: ShipperStats = { sent: 0, pending: 0, refused: 0, evicted: 0, failuresInARow: 0 };
+
+/** For the ring that `start()` gives on a server, which stays empty. */
+function createIdleShipper(): Shipper {
+  return {
+    flush: () => Promise.resolve(true),
+    pause() {},
+    resume() {},
+    stop: () => Promise.resolve(),
+    stats: () => ({ ...NO_COUNTS }),
+  };
+}
+
 /**
  * Delivers the ring's records to a server: at least once, in order, from one tab at a time.
  *
@@ -68,12 +82,13 @@ export interface Shipper {
  * ship(ring, { url: 'https://logs.example.com/', credentials: 'include' });
  */
 export function ship(ring: Ring, options: ShipOptions): Shipper {
+  if (ring && ring === serverRendering().ring) return createIdleShipper();
   check(typeof ring?.cursor === 'function', "ship's ring", ring, 'a ringBuffer() or a memoryRing()');
   const settings = parseShipOptions(options);
   const { target, maxBatchBytes, interval, maxBackoff } = settings;
   const { timeout } = target;
   const protocol = protocolOf(target);
-  const counts = { sent: 0, pending: 0, refused: 0, evicted: 0, failuresInARow: 0 };
+  const counts = { ...NO_COUNTS };
   const keepaliveBuffer = createKeepaliveBuffer();
   /** Ids past the cursor that need no sending: from half a batch, or sent as the page hid. */
   const settled = new Set<string>();

@@ -18,6 +18,7 @@ import { addInstance, replaceEarlier } from './instances.js';
 import { type CaptureErrorsOptions, prepareErrors, takeEarlyErrors } from '../errors/uncaught.js';
 import { capturePage } from './page.js';
 import { persistLevels } from './persist-levels.js';
+import { createIdleRing, isServer } from './server.js';
 import { type CrashOptions, parseCrashOptions } from '../crashes/options.js';
 import { startRecorder } from '../crashes/recorder.js';
 
@@ -44,7 +45,13 @@ export interface StartResult<Store extends RingBuffer | undefined = RingBuffer> 
   readonly stop: () => Promise<void>;
 }
 
-/** Sets up the console, the ring, tracking, error capture and crash reports. A second call replaces the first. */
+/**
+ * Sets up the console, the ring, tracking, error capture and crash reports. A second call replaces the first.
+ * On a server it only checks its options, unless they have `sinks` or `ring: false`.
+ *
+ * @example
+ * const { ring } = start({ fields: { release: '1.4.0' } });
+ */
 export function start(options?: StartOptions & { ring?: true | RingBufferOptions }): StartResult;
 export function start(options: StartOptions): StartResult<RingBuffer | undefined>;
 export function start(options: StartOptions = {}): StartResult<RingBuffer | undefined> {
@@ -79,6 +86,9 @@ export function start(options: StartOptions = {}): StartResult<RingBuffer | unde
   const printer = printing === false ? undefined : consoleSink(printing === true ? {} : printing);
   const ringSettings = storing !== false && parseRingOptions(storing === true ? {} : storing, 'ring');
   parseConfig(getShared(), config);
+
+  // Whoever names sinks or leaves out the ring means it for this host.
+  if (isServer() && storing && !config.sinks) return { ring: createIdleRing(), stop: () => Promise.resolve() };
 
   // Nothing is touched until all is known to be good.
   return outsideZone(() => {
