@@ -1,7 +1,7 @@
 // What one failure is: its title, where it happened, and the fingerprint that makes it part of a problem.
 
 import type { LogRecord } from '../core/index.js';
-import { sessionOf } from '../read/records.js';
+import { isCrash, sessionOf } from '../read/records.js';
 import type { Frame } from '../stacks/frames.js';
 import { culpritOf, fullNameOf, isSource } from './culprit.js';
 import { isWorkerExit } from './failures.js';
@@ -56,14 +56,15 @@ export function describeFailure(
   };
 }
 
-/** `reports` are those of one death: a later visit's, which has the story, and the browser's, which has the reason. */
+/** `reports` are those of one freeze or death. The browser's has the reason, and any other knows more of the rest. */
 export function describeCrash(reports: readonly LogRecord[]): Description {
   const record = reports.find(({ fields }) => 'released' in fields) ?? reports[0]!;
   const reason = reports.map(({ fields }) => fields.reason).find((each) => typeof each === 'string');
   const { lastSeen } = record.fields;
   const evidence = { records: reports, record, error: undefined, frame: undefined, depth: 0, findRequest: noRequest };
   const session = sessionOf(record);
-  const untold = reason !== undefined && !record.message.includes(reason) ? reason : undefined;
+  const died = !isCrash(record) && reports.some(isCrash) ? 'and died' : undefined;
+  const untold = reason !== undefined && !record.message.includes(reason) ? reason : died;
   return {
     record,
     time: typeof lastSeen === 'number' && lastSeen > 0 && lastSeen <= record.time ? lastSeen : record.time,

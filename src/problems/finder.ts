@@ -6,8 +6,9 @@ import { createFirstSight } from '../read/duplicates.js';
 import { checkRecord } from '../read/entry.js';
 import { addTo } from '../read/add-to.js';
 import { type Failure, linkFailures } from './failures.js';
-import { byTime, isCrash, isFailure, sessionOf } from '../read/records.js';
+import { byTime, isCrashOrFreeze, isFailure, isFreeze, sessionOf } from '../read/records.js';
 import { CRAWLER, createAudience, learnAudience } from './audience.js';
+import { linkCrashes } from './crashes.js';
 import { describeCrash, describeFailure, type Description } from './describe.js';
 import { findClues } from './clues/clues.js';
 import { storyEndOf, trailKeyOf, Trails } from './clues/trails.js';
@@ -62,7 +63,7 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
   const sessions = new Map<string, Session>();
   const settled = createTallies();
   const trails = new Trails();
-  /** The reports of each session that died. The second can come days after the first. */
+  /** The reports of each session that froze or died. One can come days after another. */
   const crashes = new Map<string, LogRecord[]>();
   const mappedOf = new WeakMap<LogRecord, LogRecord>();
   let waiting: LogRecord[] = [];
@@ -138,9 +139,9 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
       checkRecord(record, 'a record of createProblemFinder');
       noteSession(record);
       trails.add(record);
-      if (!(isFailure(record) || isCrash(record) || isFailedRequest(record)) || !isFirst(record)) return;
-      if (isCrash(record)) {
-        const { session } = record.fields;
+      if (!(isFailure(record) || isCrashOrFreeze(record) || isFailedRequest(record)) || !isFirst(record)) return;
+      if (isCrashOrFreeze(record)) {
+        const session = isFreeze(record) ? record.session : record.fields.session;
         return addTo(crashes, typeof session === 'string' ? session : `${record.source} ${record.seq}`, record);
       }
       if (copy !== record) mappedOf.set(record, copy);
@@ -158,7 +159,8 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
       const { all } = listOptions;
       const unsettled = createTallies();
       countWaiting(unsettled);
-      for (const records of crashes.values()) count(unsettled, { records, count: 1 }, describeCrash(records));
+      for (const records of [...crashes.values()].flatMap(linkCrashes))
+        count(unsettled, { records, count: 1 }, describeCrash(records));
       const tallies = new Map<string, Tally>();
       leftOut = { extension: 0, crawler: 0 };
       for (const kind of ['real', 'extension', 'crawler'] as const) {

@@ -4,8 +4,9 @@ import type { LogRecord } from '../core/index.js';
 import { isObject } from '../core/internal.js';
 import { addTo } from '../read/add-to.js';
 import { createFirstSight } from '../read/duplicates.js';
-import { isCrash, isFailure, sessionOf } from '../read/records.js';
+import { isCrash, isCrashOrFreeze, isFailure, isFreeze, sessionOf } from '../read/records.js';
 import { inCallOrder, isUpTo } from './call-order.js';
+import { linkCrashes } from './crashes.js';
 import { linkFailures } from './failures.js';
 
 export interface Step {
@@ -16,9 +17,9 @@ export interface Step {
 }
 
 export interface Story {
-  /** The records that the failure left on its way up, innermost first. For a crash, its reports. */
+  /** The records that the failure left on its way up, innermost first. For a crash or a freeze, its reports. */
   readonly failures: readonly LogRecord[];
-  /** The ids of its tasks or, for a crash, of those that were open. */
+  /** The ids of its tasks or, for a crash or a freeze, of those that were open. */
   readonly tasks: readonly string[];
   /** In call order, with the failure's own records and those of its tasks. */
   readonly steps: readonly Step[];
@@ -38,14 +39,16 @@ export const scopeOf = (record: LogRecord): string => sessionOf(record) ?? recor
 
 export function tasksOf(failure: LogRecord): string[] {
   const { actions } = failure.fields;
-  const open = isCrash(failure) && Array.isArray(actions) ? actions.filter(isObject) : [];
-  return (isCrash(failure) ? open : [failure]).map(({ task }) => task).filter((task) => typeof task === 'string');
+  const open = isCrashOrFreeze(failure) && Array.isArray(actions) ? actions.filter(isObject) : [];
+  return (isCrashOrFreeze(failure) ? open : [failure])
+    .map(({ task }) => task)
+    .filter((task) => typeof task === 'string');
 }
 
 /** Whether `record` can have any bearing on the story of `failure`. */
 export function bearsOn(record: LogRecord, failure: LogRecord): boolean {
   if (scopeOf(record) !== scopeOf(failure)) return false;
-  if (isCrash(failure) || isUpTo(record, failure)) return true;
+  if (isCrash(failure) || isCrashOrFreeze(record) || isUpTo(record, failure)) return true;
   const mayBelong = isFailure(record) || !!record.released || record.task !== undefined;
   return mayBelong && record.time <= failure.time + AFTERMATH;
 }
@@ -112,9 +115,9 @@ function fold(others: readonly LogRecord[], isBlind: boolean): Map<LogRecord, St
 
 /** `log` is in call order. */
 function failuresWith(asked: LogRecord, log: readonly LogRecord[]): readonly LogRecord[] {
-  if (isCrash(asked)) return log.filter(isCrash);
+  if (isCrashOrFreeze(asked)) return linkCrashes(log).find((reports) => reports.includes(asked)) ?? [asked];
   const isLinkable = (record: LogRecord): boolean =>
-    isFailure(record) && !isCrash(record) && scopeOf(record) === scopeOf(asked);
+    isFailure(record) && !isCrashOrFreeze(record) && scopeOf(record) === scopeOf(asked);
   return linkFailures(log.filter(isLinkable)).find(({ records }) => records.includes(asked))?.records ?? [asked];
 }
 
@@ -126,8 +129,10 @@ function tell(asked: LogRecord, log: readonly LogRecord[], forgotten: number): S
   const [first, last] = [failures[0]!, failures[failures.length - 1]!];
   // What was held between the first record of a failure and its last was released by it too.
   const isBefore = (record: LogRecord): boolean =>
-    isCrash(asked) || (!isCrash(record) && (isUpTo(record, first) || (!!record.released && isUpTo(record, last))));
-  const isBlind = isCrash(asked) || (!tasks.size && failures.some(({ logger }) => logger === 'hindlog.uncaught'));
+    failures.some(isCrash) ||
+    (!isCrash(record) && (isUpTo(record, first) || (!!record.released && !isFreeze(last) && isUpTo(record, last))));
+  const isBlind =
+    isCrashOrFreeze(asked) || (!tasks.size && failures.some(({ logger }) => logger === 'hindlog.uncaught'));
   const others = log.filter((record) => !isOwn(record) && isBefore(record));
   const stepAt = fold(others, isBlind);
 

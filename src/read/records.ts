@@ -7,6 +7,12 @@ export const isFailure = ({ level, cancelled }: LogRecord): boolean => RANK[leve
 
 export const isCrash = ({ logger }: LogRecord): boolean => logger === 'hindlog.crash';
 
+/** The watchdog's report, or the warning that gives its duration. */
+export const isFreeze = ({ logger }: LogRecord): boolean => logger === 'hindlog.freeze';
+
+/** These have no task or error of their own, and list the actions that were open. */
+export const isCrashOrFreeze = (record: LogRecord): boolean => isCrash(record) || isFreeze(record);
+
 /** The page load that a record is about. A crash is reported by a later one, or by the collector. */
 export function sessionOf(record: LogRecord): string | undefined {
   return isCrash(record) && typeof record.fields.session === 'string' ? record.fields.session : record.session;

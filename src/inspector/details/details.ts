@@ -1,7 +1,7 @@
 // The pane beside the rows: one record in full and, for a failure, its story.
 
 import type { LogRecord } from '../../core/index.js';
-import { isCrash } from '../../read/records.js';
+import { isCrash, isCrashOrFreeze, isFreeze } from '../../read/records.js';
 import { firstRecord } from '../../tree/tasks/task.js';
 import { releasedMark, short, statusOf } from '../ui/cells.js';
 import { button, fill, h } from '../ui/dom.js';
@@ -84,7 +84,7 @@ export function createDetails({ onClose, onSelect, onShowTask }: DetailsEvents):
       element.setAttribute('aria-label', story ? 'Story' : 'Details');
       fill(
         title,
-        h('span', `badge ${level}`, isCrash(record) ? 'crash' : level),
+        h('span', `badge ${level}`, isCrash(record) ? 'crash' : isFreeze(record) ? 'freeze' : level),
         releasedMark(record),
         short(headline.trim()),
       );
@@ -93,7 +93,7 @@ export function createDetails({ onClose, onSelect, onShowTask }: DetailsEvents):
       const costs = h('div', '', profileSection(profile));
       const data = dataSections(record, tasks[0]);
       // Without an error, the fields are what says why.
-      const dataFirst = !story || (!record.error && !isCrash(record));
+      const dataFirst = !story || (!record.error && !isCrashOrFreeze(record));
       const inTasks = tasks.map((task) =>
         taskSection(task, record, clues, () =>
           onShowTask(record.task === task.id ? record : firstRecord(task.children[0]!)),

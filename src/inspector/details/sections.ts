@@ -6,7 +6,7 @@ import { durationText } from '../../tree/print/duration.js';
 import { pageText } from '../../problems/clues/traits.js';
 import { isSite } from '../../read/entry.js';
 import { fieldsOf } from '../../tree/tasks/fields.js';
-import { isCrash } from '../../read/records.js';
+import { isCrash, isCrashOrFreeze } from '../../read/records.js';
 import { type ActionNode, isAction, recordsOf, type Task, walk } from '../../tree/tasks/task.js';
 import {
   actionData,
@@ -70,7 +70,7 @@ export function pageSection({ page }: LogRecord, clues: readonly string[]): Chil
 
 export function crashSection(record: LogRecord): Child {
   const { actions } = record.fields;
-  if (!isCrash(record) || !Array.isArray(actions) || !actions.length) return undefined;
+  if (!isCrashOrFreeze(record) || !Array.isArray(actions) || !actions.length) return undefined;
   const rows = actions
     .filter(isObject)
     .map(({ type, fields }) =>
@@ -81,7 +81,7 @@ export function crashSection(record: LogRecord): Child {
         isObject(fields) && inlineFields(fields as JsonObject),
       ),
     );
-  return section('open', 'Open when it died', h('ol', 'steps', ...rows));
+  return section('open', `Open when it ${isCrash(record) ? 'died' : 'froze'}`, h('ol', 'steps', ...rows));
 }
 
 export function taskSection(

@@ -6,7 +6,7 @@ import { clueText } from '../../problems/clues/clues.js';
 import { describeFailure } from '../../problems/describe.js';
 import type { Problem } from '../../problems/problem.js';
 import { isFailedRequest, matchRequests } from '../../problems/requests.js';
-import { isCrash } from '../../read/records.js';
+import { isCrashOrFreeze } from '../../read/records.js';
 import type { Step, Story } from '../../problems/story.js';
 import { cutText } from '../sinks/trim.js';
 
@@ -61,7 +61,7 @@ export function describeProblem(problem: Problem, story: Story, show: (record: L
   };
   // The problem's own title is that of its latest failure, which need not be this one.
   const requests = story.steps.flatMap((step) => step.folded ?? step.record).filter(isFailedRequest);
-  const own = isCrash(record)
+  const own = isCrashOrFreeze(record)
     ? problem
     : describeFailure(story.failures, show, matchRequests(requests)(story.failures));
   const title = escapeControls(cutText(own.title, MAX_LINE));

@@ -3,7 +3,7 @@
 
 import type { Json, JsonObject, LogRecord } from '../../core/index.js';
 import { isObject } from '../../core/internal.js';
-import { isFailure } from '../../read/records.js';
+import { isCrashOrFreeze, isFailure } from '../../read/records.js';
 
 /** A trait's number is its kind times this, plus a hash of its value. Steps are a kind, and so is each field. */
 export const KIND = 2 ** 30;
@@ -129,7 +129,7 @@ function visitFields(
 /** Calls `visit` for each trait that a record gives to the stories that come after it. */
 export function visitTraits(record: LogRecord, visit: TraitVisitor): void {
   const { logger, fields } = record;
-  if (logger === 'hindlog.tracking' || logger === 'hindlog.crash') return;
+  if (logger === 'hindlog.tracking' || isCrashOrFreeze(record)) return;
   visitStep(record, visit);
   // A failure's fields describe the failure.
   if (!isFailure(record)) visitFields(fields, '', 1, logger.startsWith(BREADCRUMB), visit);

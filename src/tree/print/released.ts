@@ -5,7 +5,7 @@ import { isUpTo } from '../../problems/call-order.js';
 import { linkFailures } from '../../problems/failures.js';
 import { scopeOf, tasksOf } from '../../problems/story.js';
 import { addTo } from '../../read/add-to.js';
-import { isCrash, isFailure } from '../../read/records.js';
+import { isCrash, isCrashOrFreeze, isFailure } from '../../read/records.js';
 
 export interface Released {
   has(this: void, record: LogRecord): boolean;
@@ -38,7 +38,7 @@ export function releasedFor(failures: readonly LogRecord[], log: readonly LogRec
     }
   }
   const tasks = new Set([...wanted].flatMap(tasksOf));
-  const interrupted = new Set([...wanted].filter(isCrash).flatMap(tasksOf));
+  const interrupted = new Set([...wanted].filter(isCrashOrFreeze).flatMap(tasksOf));
 
   function has(record: LogRecord): boolean {
     if (wanted.has(record)) return true;
