@@ -23,7 +23,8 @@ const noRequest: FindRequest = () => undefined;
 
 function locationOf(frame: Frame | undefined, { logger }: LogRecord): string {
   const name = frame && fullNameOf(frame);
-  if (frame && isSource(frame)) return name ? `${name} (${frame.file}:${frame.line})` : `${frame.file}:${frame.line}`;
+  if (frame?.line && isSource(frame))
+    return name ? `${name} (${frame.file}:${frame.line})` : `${frame.file}:${frame.line}`;
   return name ?? (logger === 'hindlog.uncaught' ? '' : logger);
 }
 

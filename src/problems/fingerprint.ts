@@ -47,8 +47,8 @@ export interface Shape {
 export interface Spot {
   /** Only keys of one family can turn out to be the same fault. */
   readonly family: string;
-  /** The key is one engine's own words, so another key may stand for the same fault. */
-  readonly isWording: boolean;
+  /** The key is one engine's own words or has no place, so another key may stand for the same fault. */
+  readonly mayJoin: boolean;
   /** A frame in a minified script. */
   readonly frame: Frame | undefined;
   /** The name of what the frame called. Engines put the column at either end of it. */

@@ -7,16 +7,14 @@ export type Noise = 'extension' | 'crawler';
 
 const EXTENSION = /^(?:[\w-]+-extension|webkit-masked-url):/;
 
-/**
- * A headless browser is none: teams run their own tests in one. A phone can be called CUBOT, so a word that ends in
- * "bot" counts only as a product, with a version.
- */
+/** A headless browser is none: teams run their own tests in one. */
 const CRAWLERS = [
-  /(?:bot|crawler|spider)(?:-[a-z]+)?\/v?\d/i,
-  /\b(?:compatible; (?!MSIE|Konqueror)|crawler\b|spider\b)/i,
+  // A phone can be called CUBOT, and its name stands in brackets. There such a word counts only with a version.
+  /(?:bot|crawler|spider)(?:(?:-[a-z]+)?\/v?\d|\b(?![^([]*[)\]]))/i,
+  /\bcompatible; (?!MSIE|Konqueror)/,
   // An address at which to ask about it.
   /https?:\/\//,
-  /\b(?:Google(?:Other|bot|-[A-Z])|\w-Google\b|Mediapartners|Chrome-Lighthouse|BingPreview|facebookexternalhit|Prerender)/,
+  /\b(?:Google(?:Other|-[A-Z])|\w-Google\b|Mediapartners|Chrome-Lighthouse|BingPreview|facebookexternalhit|Prerender)/,
 ];
 
 export const isCrawler = (userAgent: string): boolean => CRAWLERS.some((pattern) => pattern.test(userAgent));

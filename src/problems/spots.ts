@@ -8,10 +8,11 @@ import { logCallOf } from './message.js';
 
 /** Each is compared with each other one. */
 const MAX_IN_FAMILY = 300;
-/** How far apart engines put the column of one call whose name is not known, and how long a function is taken to be. */
-const [CALL_WIDTH, FUNCTION_WIDTH] = [24, 300];
+/** How far apart engines put the column of one call whose name is not known, and of one statement in a named function. */
+const [CALL_WIDTH, STATEMENT_WIDTH] = [24, 80];
 /** The first engine that has words for a fault gives it its id. */
 const ENGINES = [/Chrom(e|ium)\//, /Firefox\//, /AppleWebKit\//];
+const UNKNOWN_ENGINE = -1;
 
 /** What was seen of one key at one column, or of all those that turned out to be one place. */
 interface Sighting {
@@ -44,34 +45,40 @@ function merge(sightings: readonly Sighting[]): Sighting {
 }
 
 /** Infinity for two places. */
-function distance({ spot: a }: Sighting, { spot: b }: Sighting): number {
-  if (!a.frame || !b.frame || a.frame.file !== b.frame.file) return Infinity;
-  if (a.frame.line !== b.frame.line) return Infinity;
+function distance(place: Sighting, sighting: Sighting): number {
+  const [a, b] = [place.spot, sighting.spot];
+  if (!a.frame || !b.frame || a.frame.file !== b.frame.file || a.frame.line !== b.frame.line) return Infinity;
   const apart = Math.abs((a.frame.column ?? 0) - (b.frame.column ?? 0));
+  if (!apart) return 0;
+  // An engine has one column for one place.
+  if (!place.engines.has(UNKNOWN_ENGINE) && overlap(place.engines, sighting.engines)) return Infinity;
   const [first, second] = [bareNameOf(a.frame), bareNameOf(b.frame)];
-  const width = first && first === second ? FUNCTION_WIDTH : ((a.callee ?? b.callee)?.length ?? CALL_WIDTH) + 1;
-  return apart <= width && (!apart || !first || !second || first === second) ? apart : Infinity;
+  if (a.callee && b.callee && a.callee !== b.callee) return Infinity;
+  const width = first && first === second ? STATEMENT_WIDTH : (a.callee?.length ?? CALL_WIDTH) + 1;
+  return apart <= width ? apart : Infinity;
 }
 
 function placesOf(sightings: Iterable<Sighting>): Sighting[] {
   const sorted = [...sightings].sort(
     (a, b) =>
-      +a.spot.isWording - +b.spot.isWording ||
+      +a.spot.mayJoin - +b.spot.mayJoin ||
       Math.min(...a.engines) - Math.min(...b.engines) ||
       (a.ids[0]! < b.ids[0]! ? -1 : 1),
   );
-  const places: Sighting[][] = [];
+  const places: Sighting[] = [];
   for (const sighting of sorted) {
-    const distances = places.map(([first]) => distance(first!, sighting));
+    const distances = places.map((place) => distance(place, sighting));
     const least = Math.min(...distances);
-    if (least < Infinity) places[distances.indexOf(least)]!.push(sighting);
-    else places.push([sighting]);
+    const at = distances.indexOf(least);
+    if (least < Infinity) places[at] = merge([places[at]!, sighting]);
+    else places.push(sighting);
   }
-  return places.map(merge);
+  return places;
 }
 
 /** One fault has one place in a build, and one wording in an engine. */
 function areTwoFaults(a: Sighting, b: Sighting): boolean {
+  if (a.spot.callee && b.spot.callee && a.spot.callee !== b.spot.callee) return true;
   if (a.builds.size && b.builds.size) return overlap(a.builds, b.builds);
   return overlap(a.engines, b.engines) || !overlap(a.calls, b.calls);
 }
@@ -93,9 +100,9 @@ function settle(sightings: Iterable<Sighting>): Map<string, string> {
   // An engine's own words join the only fault that they can be, unless other words could be that fault too.
   const faults: Sighting[] = [];
   for (const candidate of candidates) {
-    const [only, another] = candidate.spot.isWording ? faults.filter((fault) => !areTwoFaults(fault, candidate)) : [];
+    const [only, another] = candidate.spot.mayJoin ? faults.filter((fault) => !areTwoFaults(fault, candidate)) : [];
     const isRival = (other: Sighting): boolean =>
-      other !== candidate && other.spot.isWording && areTwoFaults(other, candidate) && !areTwoFaults(other, only!);
+      other !== candidate && other.spot.mayJoin && areTwoFaults(other, candidate) && !areTwoFaults(other, only!);
     if (only && !another && !candidates.some(isRival)) faults[faults.indexOf(only)] = merge([only, candidate]);
     else faults.push(candidate);
   }

@@ -74,6 +74,15 @@ export function testProblems(web) {
     ]);
   });
 
+  test('counts noise, and lists it on request', async () => {
+    const page = { url: 'https://shop.test/', userAgent: 'Googlebot/2.1' };
+    const crawled = record(1, { source: 'page-bot', session: 'bot', level: 'error', message: 'no cache', page });
+    const { sees, click } = await openWith(web, [...visits(), crawled], { view: null });
+    await sees(`.left-out p, ${ROWS} .name`).toEqual(['Left out: 1 failure of crawlers.', 'no stock', 'cannot share']);
+    await click('.left-out input');
+    await sees('#problems-2 :is(.name, .highlight)').toEqual(['no cache', 'noise: crawler']);
+  });
+
   test('opens on the records of a healthy log, and counts problems as they come and go', async () => {
     const { tab, sees, click } = await openWith(web, quickJob(100), { view: null, maxRecords: 9 });
     const write = (records) => tab.evaluate((all) => all.forEach((each) => ring.write(each)), records);

@@ -1,6 +1,7 @@
 import { flush, getLogger } from 'hindlog';
 import { alertSink } from 'hindlog/node';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import * as cases from '../problems/cases.ts';
 import { fail, step, visit } from '../problems/clues/support.ts';
 import { capture, range, record } from '../support/capture.ts';
 import { lines, startCollector } from './support.ts';
@@ -138,4 +139,22 @@ test('a problem that hits many sessions at once is sent with its clues', async (
     for (const each of visit(n, n < 20 ? fail('no stock') : [step('restored'), fail('no date')])) sink.write(each);
   await sink.flush();
   expect(alerts[1].text).toContain('\nClue: 100% had "restored" before (0% elsewhere)\n');
+});
+
+test('it groups by the request behind a failure, and says nothing of noise', async () => {
+  const { sink, alerts } = start();
+  const lost = (request, error) => cases.visit(cases.breadcrumb(request, 'network error'), error);
+  const log = [
+    ...lost('GET /prices/1', cases.safari('TypeError: Load failed')),
+    ...lost('GET /prices/2', cases.chrome('TypeError: Failed to fetch', ['loadPrices@9'])),
+    ...lost('PUT /basket', cases.safari('TypeError: Load failed')),
+    cases.chrome('Error: no wallet', ['connect@chrome-extension://abc/inpage.js:1:9']),
+    { ...cases.thrown('Error: no cache'), page: cases.pageOf('Googlebot/2.1') },
+  ];
+  for (const each of log) sink.write(each);
+  await sink.flush();
+  expect(alerts.map(({ subject }) => subject)).toEqual([
+    'New problem: TypeError: Load failed (GET /prices/*)',
+    'New problem: TypeError: Load failed (PUT /basket)',
+  ]);
 });

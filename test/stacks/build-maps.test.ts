@@ -98,3 +98,37 @@ test('a map with the debug id of another build is refused', async () => {
   const files = { 'app.js': `//# debugId=${ID}`, 'app.js.map': mapOf('wrong', { debugId: OTHER_ID }) };
   expect(await match(files, ['/app.js'])).toEqual(['dist/app.js.map has the debug id of another build']);
 });
+
+test.each([
+  ['1.9.0', '2.0.0/js', false],
+  ['1.9.0', 'v2.0.0/dist/js', false],
+  ['shop@1.9.0', '2.0.0/js', false],
+  ['2.0.0', '2.0.0-rc.1/js', false],
+  ['3f2a91b', '9c1e77ab/js', false],
+  ['build-41', 'build-42/js', false],
+  ['2026-12-01', '2026-12-08/js', false],
+  [41, '42/js', false],
+  ['2.0.0', '2.0.0/js', true],
+  ['shop@2.0.0+77', 'v2.0.0/js', true],
+  ['3f2a91bc55e0', '3f2a91b/js', true],
+  ['1.9.0', 'es2020/js', true],
+  [undefined, '2.0.0/js', true],
+])('a script of release %s, and a map in %s: mapped is %s', async (release, folder, isMapped) => {
+  const [found] = await match(maps(`${folder}/app.js`), ['/js/app.js'], { fields: { release } });
+  expect(found).toMatch(isMapped ? /app\.js$/ : `is not that of release ${release}`);
+});
+
+test('a hashed name, or a version that the address has too, shows the map to be right in any release', async () => {
+  const files = maps('2.0.0/main-EHTY5JTO.js', 'plot/3.1.0/plot.js');
+  const found = await match(files, ['/main-EHTY5JTO.js', '/plot/3.1.0/plot.js'], { fields: { release: '1.9.0' } });
+  expect(found).toEqual(['2.0.0/main-EHTY5JTO.js', 'plot/3.1.0/plot.js']);
+});
+
+test('one map for an unhashed script of several releases gives one warning', async () => {
+  const warnings = [];
+  const build = [{ name: 'dist/./app.js.map', stream: () => new Blob([mapOf('a.js')]) }];
+  const mapper = mapStacksWith(loadFromBuild(build, ({ message }) => warnings.push(message)));
+  const error = { name: 'E', message: '', stack: '@https://shop.example/app.js:1:1' };
+  for (const release of ['1.0', '1.0', '1.1', '1.2']) await mapper(record(1, { error, fields: { release } }));
+  expect(warnings).toEqual([expect.stringContaining('app.js has one source map for the releases 1.0 and 1.1')]);
+});

@@ -43,7 +43,7 @@ export const byDomException: Strategy = (evidence, rest) => {
   const callee = calleeOf(error);
   const { key: byWords } = rest(evidence);
   // Some names say it all, and have one key in every engine already.
-  const isWording = !callee && !engineWording(error);
+  const mayJoin = !(callee && frame) && !engineWording(error);
   const key = callee && !engineWording(error) ? `${error.name}\nfrom ${callee}` : byWords;
-  return { key, spot: { family: error.name, isWording, frame, callee, record } };
+  return { key, spot: { family: error.name, mayJoin, frame, callee, record } };
 };

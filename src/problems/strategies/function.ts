@@ -24,6 +24,8 @@ export const byFunction: Strategy = (evidence, rest) => {
   const wording = engineWording(error);
   const type = wording?.kind === 'stack overflow' ? 'RangeError' : error.name;
   const key = `at ${origin}\n${type}\n${type === 'Error' ? complaintOf(error.message).join(' ') : ''}`;
+  // An engine that gives this DOM exception no stack must still find it.
+  if (plain.spot && !wording) return { key, aliases, spot: { ...plain.spot, frame: undefined, mayJoin: false } };
   // A property that the line of source does not spell out came from data.
   if (!wording?.property || frame!.code?.includes(wording.property) === false) return { key, aliases };
   return { key: key + wording.property, aliases: [...aliases, key] };

@@ -11,5 +11,5 @@ export const byLibraryCaller: Strategy = (evidence, rest) => {
   const frames = framesOf(error).filter(({ owner }) => owner === 'app');
   if (withoutLibraries(frames, record.page?.url)[0] === frames[0]) return undefined;
   const { key, aliases = [] } = rest(evidence);
-  return { key, aliases, spot: { family: key, isWording: false, frame, callee: undefined, record } };
+  return { key, aliases, spot: { family: key, mayJoin: false, frame, callee: undefined, record } };
 };
