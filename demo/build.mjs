@@ -1,4 +1,5 @@
 import { copyFile, rm } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import typescript from '@rollup/plugin-typescript';
@@ -34,5 +35,7 @@ export async function buildDemo() {
   await bundle.write({ dir, format: 'es', sourcemap: true, sourcemapIgnoreList });
   await bundle.close();
   for (const file of ['index.html', 'visitor.html', 'style.css']) await copyFile(here(file), `${dir}/${file}`);
+  // The demo's CSP forbids a worker from a blob.
+  await copyFile(createRequire(import.meta.url).resolve('hindlog/watchdog.js'), `${dir}/watchdog.js`);
   return dir;
 }

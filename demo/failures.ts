@@ -73,6 +73,12 @@ async function letVisitorsIn(): Promise<void> {
   }
 }
 
+/** It starts no action, as in most apps. */
+function findDuplicates(): void {
+  log.debug('comparing each of {photos} photos with every other', { photos: 40_000 });
+  for (const until = performance.now() + 7000; performance.now() < until;);
+}
+
 function freeze(): void {
   if (!confirm('This tab will hang for good. Kill it in the task manager, then open the demo again for the report.'))
     return;
@@ -122,6 +128,10 @@ export const FAILURES: Record<string, Failure> = {
   crowd: {
     hint: 'Open “Invalid time value” under Problems. No one story says why it fails, but together they have a clue.',
     run: letVisitorsIn,
+  },
+  duplicates: {
+    hint: 'The page froze. In Chrome, Edge and Firefox, its watchdog sent the click and the story to the collector after 5 seconds, while the page could do nothing.',
+    run: findDuplicates,
   },
   freeze: {
     hint: 'A page that dies cannot log. The next visit reports what it was doing.',

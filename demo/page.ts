@@ -5,7 +5,7 @@ import { showDelivery } from './delivery.js';
 import { FAILURES } from './failures.js';
 import { guide, say } from './guide.js';
 
-const { ring } = start({ fields: { release: 'demo' }, sinks: [guide] });
+const { ring } = start({ fields: { release: 'demo' }, sinks: [guide], crashes: { worker: 'watchdog.js' } });
 captureProfiles();
 
 defineInspector();

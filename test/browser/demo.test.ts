@@ -123,7 +123,20 @@ inBrowsers(
       expect(printed).toMatch(/print poster ⇒ failed[^]*resize ⇒ failed[^]*\(released\).*need 225000 MB/);
     });
 
-    test('the freeze is real, and the next visit tells its story', async () => {
+    test('a freeze of some seconds is reported, with its click and its duration', async () => {
+      const tab = await web.open(url);
+      await tab.setViewport({ width: 1300, height: 900 });
+      // The watchdog wraps `alert` once it runs.
+      await tab.waitForFunction(() => !String(alert).includes('alert'));
+      await tab.click('summary');
+      await tab.click('#duplicates');
+      const { sees } = drive(tab);
+      await sees('.title h2').toEqual([expect.stringMatching(/froze during click on .*button#duplicates$/)]);
+      await sees('.led').toSatisfy((texts) => /each of 40000 photos.*answered again after/s.test(texts.join()));
+      if (process.env.SHOT) await tab.screenshot({ path: process.env.SHOT });
+    });
+
+    test('the hang is real, and the next visit tells its story', async () => {
       const frozen = await web.open(url);
       frozen.on('error', () => {});
       frozen.on('dialog', (dialog) => dialog.accept());
