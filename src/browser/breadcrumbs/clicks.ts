@@ -11,7 +11,9 @@ const ROLES =
 const CONTROLS = `${FIELDS},a,label,summary,[onclick]${ROLES.replace(/ ?(\w+)/g, ',[role~=$1]')}`;
 const NAMES = ['data-testid', 'data-test-id', 'data-test', 'data-cy', 'name', 'role'];
 /** The only keys that are named. They type nothing. */
-const COMMAND_KEYS = ['Enter', 'Escape', 'Tab'];
+const COMMAND_KEYS = ['Enter', 'Escape'];
+/** These only move the focus or wait for another key, and would crowd the story of someone who uses no mouse. */
+const PASSING_KEYS = ['Tab', 'Shift', 'Control', 'Alt', 'Meta'];
 
 const is = (element: Element, selector: string): boolean => Element.prototype.matches.call(element, selector);
 
@@ -54,7 +56,7 @@ export function captureKeys(log: Logger): () => void {
   const { identity } = getShared();
   let run: { target: string; seq: number } | undefined;
   return onEvent('keydown', (event: KeyboardEvent) => {
-    const target = targetOf(event);
+    const target = !PASSING_KEYS.includes(event.key) && targetOf(event);
     if (!target) return;
     const key = COMMAND_KEYS.find((each) => each === event.key);
     if (key) {

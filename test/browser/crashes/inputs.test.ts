@@ -46,7 +46,7 @@ inBrowsers('an input', (web) => {
   test.each(['info', 'debug'])('leaves neither what was typed nor how much, at level %s', async (level) => {
     const tab = await open({ level });
     const records = await tab.evaluate(() => {
-      for (const key of [...'hunter2', 'Backspace', 'Shift', 'Enter', 'x'])
+      for (const key of [...'hunter2', 'Backspace', 'Enter', 'Shift', 'Tab', 'x'])
         card.dispatchEvent(new KeyboardEvent('keydown', { key, code: `Key${key}`, bubbles: true }));
       log.error('e');
       return kit.all(ring);
