@@ -72,6 +72,15 @@ describe.each(['zone', 'zoneless'])('the %s build', (build) => {
     );
   });
 
+  test("HttpClient's error keeps its URL and status, and nothing of the request", async () => {
+    const { site, click } = await visit('recipe');
+    await click('http');
+    await expect
+      .poll(() => site.shipped.find(({ error }) => error)?.error)
+      .toMatchObject({ name: 'HttpErrorResponse', url: `${site.origin}/missing`, status: 404 });
+    expect(JSON.stringify(site.shipped)).not.toContain('PRIVATE');
+  });
+
   test("after an await, only the action's own logger and run() are in the action", async () => {
     const { tab, click } = await visit('recipe');
     await click('checkout');

@@ -54,6 +54,18 @@ test('an error in the page and one in a worker each leave their debug history in
   expect(fieldsOf('store as a field').value).toMatchObject({ items: [{ n: 1 }] });
 });
 
+test('an error that comes 3,000 times is folded, and its count is sent', async () => {
+  const site = await serveSite(join(app.folder, 'dist'));
+  const tab = await open(`${site.page}?hindlog`);
+  await tab.waitForSelector('#page');
+  await tab.evaluate(() => {
+    for (let count = 0; count < 3000; count++) document.querySelector('#page').click();
+  });
+  const counts = () => site.shipped.filter(({ error }) => error).map(({ repeats = 1 }) => repeats);
+  await expect.poll(() => counts().reduce((sum, each) => sum + each, 0)).toBe(3000);
+  expect(site.shipped.length).toBeLessThan(200);
+});
+
 test("the plugin's include reaches the dependencies that Vite 7 pre-bundles with esbuild", async () => {
   const load = (file) => import(pathToFileURL(join(app.folder, 'node_modules', file)).href);
   const [vite, { asyncContext }] = [await load('vite/dist/node/index.js'), await load('hindlog/dist/rollup/index.js')];

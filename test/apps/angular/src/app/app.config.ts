@@ -1,5 +1,9 @@
+import { provideHttpClient } from '@angular/common/http';
 import { provideZoneChangeDetection, provideZonelessChangeDetection } from '@angular/core';
 
 export const appConfig = {
-  providers: ['Zone' in globalThis ? provideZoneChangeDetection() : provideZonelessChangeDetection()],
+  providers: [
+    provideHttpClient(),
+    'Zone' in globalThis ? provideZoneChangeDetection() : provideZonelessChangeDetection(),
+  ],
 };

@@ -1,3 +1,4 @@
+import { HttpClient } from '@angular/common/http';
 import { ApplicationRef, Component, inject, NgZone } from '@angular/core';
 import { checkOut } from './checkout';
 import { connect, log, mode, readRing } from './logging';
@@ -22,6 +23,7 @@ function fail(name: string): never {
 })
 export class App {
   private zone = inject(NgZone);
+  private http = inject(HttpClient);
   private worker = new Worker(new URL('./resize.worker', import.meta.url), { type: 'module', name: mode });
   private remote = connect<Api>(this.worker);
   private broken = false;
@@ -39,6 +41,7 @@ export class App {
     track: () => log.track(() => this.load('track')),
     wrap: () => this.remote.half(8).then(() => this.noteZone('after wrap')),
     checkout: checkOut,
+    http: () => void this.http.post('/missing?name=PRIVATE', { address: 'PRIVATE' }).subscribe(),
     handler: () => fail('handler'),
     template: () => (this.broken = true),
     promise: () => void Promise.resolve().then(() => fail('promise')),
