@@ -45,6 +45,15 @@ interface Rule {
   readonly fields: JsonObject;
 }
 
+/** A time as people and `date` write it. Without a zone, each device would read it in its own. */
+const TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d[\d:.]*) ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)$/i;
+
+/** NaN if it is no such time. Engines agree only on the standard's own form. */
+function parseTime(text: unknown): number {
+  const [, day, time, hours = '+00', minutes = '00'] = TIME.exec(typeof text === 'string' ? text : '') ?? [];
+  return day ? Date.parse(`${day}T${time}${hours}:${minutes}`) : NaN;
+}
+
 /** `skew` is how far this device's clock is ahead of the server's. */
 function parseRules(given: unknown, skew: number): Rule[] {
   const rules: Rule[] = [];
@@ -53,12 +62,15 @@ function parseRules(given: unknown, skew: number): Rule[] {
     checkKeys(rule, path, ['levels', 'until', 'session', 'fields']);
     const { levels, until, session, fields = {} } = rule;
     check(typeof levels === 'string', `${path}.levels`, levels, "text such as 'shop.cart=debug'");
-    // Without a zone, each device would read it in its own.
-    const isTime = typeof until === 'string' && /T.*(Z|[+-]\d\d:\d\d)$/.test(until) && Date.parse(until);
-    check(isTime, `${path}.until`, until, "a time with a zone, such as '2030-01-31T18:00Z'");
+    const expiry = parseTime(until) + skew;
+    check(
+      typeof until === 'string' && expiry,
+      `${path}.until`,
+      until,
+      "a time with a zone, such as '2030-01-31T18:00Z'",
+    );
     check(session === undefined || typeof session === 'string', `${path}.session`, session, "a session's id");
     check(isObject(fields), `${path}.fields`, fields, 'an object');
-    const expiry = Date.parse(until) + skew;
     rules.push({
       text: levels,
       levels: parseLevels(levels, path),
@@ -83,7 +95,8 @@ function includes(actual: unknown, wanted: Json): boolean {
 export function remoteLevels(options: RemoteLevelsOptions): RemoteLevels {
   checkKeys(options, 'remoteLevels', ['url', 'headers', 'credentials', 'timeout', 'maxAge']);
   // A relative URL is the page's.
-  if (serverRendering().ring && !String(options.url).includes('://')) return { refresh: () => Promise.resolve(false), stop() {} };
+  if (serverRendering().ring && !String(options.url).includes('://'))
+    return { refresh: () => Promise.resolve(false), stop() {} };
   const target = parseTarget(options, 'remoteLevels');
   const maxAge = checkDelay(options.maxAge ?? 60_000, 'remoteLevels.maxAge');
   const shared = getShared();

@@ -3,6 +3,7 @@
 
 import { join, peek, type Pieces, piecesOf } from './bytes.js';
 import { LogFileError } from './limits.js';
+import { BLOCK, isTarHeader } from './tar.js';
 
 const SYSTEMS = [0, 3, 7, 10, 11, 19, 255];
 
@@ -77,6 +78,16 @@ async function* inflate(member: Pieces, damaged: (cause: unknown) => Error): Pie
   if (unread) throw unread.error;
 }
 
+/** Enough for gzip's header, with a file's name, and the first block of a tar archive. */
+const PROBE = 2048;
+
+async function holdsTar(head: Uint8Array): Promise<boolean> {
+  const unpacked = inflate(piecesOf(new Blob([head.slice(0, PROBE)])), () => new Error());
+  const [block] = await peek(unpacked, BLOCK).catch(() => []);
+  await unpacked.return();
+  return !!block && isTarHeader(block);
+}
+
 /** One for a file and all the archives inside it. */
 export interface UnpackLimit {
   readonly maxBytes: number;
@@ -90,7 +101,9 @@ async function* gunzip(packed: Pieces, name: string, limit: UnpackLimit): Pieces
   const damaged = (cause: unknown): Error =>
     new LogFileError(`${name}: the gzip data is cut or damaged after ${size} bytes.`, { cause });
   try {
-    for (const member of membersOf(packed)) {
+    const [head, whole] = await peek(packed, PROBE);
+    // The gzip files in a tar archive are often stored as they are, and their headers would be taken for joins.
+    for (const member of (await holdsTar(head)) ? [whole] : membersOf(whole)) {
       for await (const piece of inflate(member, damaged)) {
         size += piece.length;
         if ((limit.used += piece.length) > limit.maxBytes)

@@ -3,10 +3,11 @@
 import { isRecord } from '../core/internal.js';
 import { findJson, parseJson, withoutColors } from './embedded.js';
 import { isEliotMessage, type LogEntry, NO_ENTRY, TEXT, type WithText } from './entry.js';
+import type { LongValue } from './gather.js';
 import { criPart, dockerPart, joinIndented, joinParts } from './join-lines.js';
 import { isTooDeep, MAX_DEPTH, MAX_LINE } from './limits.js';
-import type { OnPiece } from './split.js';
-import { createUnwrapper } from './unwrap.js';
+import type { PieceReader } from './split.js';
+import { createUnwrapper, holdsOthers } from './unwrap.js';
 
 export type ProblemKind = 'skipped' | 'refused' | 'altered' | 'suspect';
 
@@ -16,8 +17,7 @@ export interface LineEvents {
   readonly onProblem: (line: number, kind: ProblemKind, reason: string) => void;
 }
 
-export interface LineReader {
-  readonly push: OnPiece;
+export interface LineReader extends PieceReader {
   /** Bytes that are not UTF-8 have been met. */
   isLossy: boolean;
   /** The pieces from now on are the file's last. */
@@ -27,6 +27,8 @@ export interface LineReader {
 
 /** Lines that hold nothing: a code fence, the brackets of an array, and what grep and journalctl put between lines. */
 const DECORATION = /^[\s>]*(|(```|~~~)[\w-]*|[[\]],?|--|-- (Boot|Logs begin|Journal begins|No entries).* --)$/;
+
+const TOO_LONG = `is longer than the limit of ${MAX_LINE} characters`;
 
 /** As milliseconds, these would be the spring of 1970, or thousands of years from now. */
 function otherUnitOf(time: number): string | undefined {
@@ -105,12 +107,33 @@ export function createLineReader({ onEntry, onProblem }: LineEvents): LineReader
     current = line;
     if (joiner?.isOpen && text !== undefined && joiner.take(text, line)) return;
     current = line;
-    if (text === undefined) return onProblem(line, 'refused', `is longer than the limit of ${MAX_LINE} characters`);
+    if (text === undefined) return onProblem(line, 'refused', TOO_LONG);
     const value = text.charCodeAt(0) === 0x7b && text.length > 1 ? parseJson(text) : undefined;
     if (value !== undefined) return skip(readValue(value, text, false));
     const part = !isInner && criPart(text);
     if (part) parts.add(part, line);
     else if (text && !joiner?.take(text, line)) readMixed(text);
+  }
+
+  /** It is refused as a whole unless it turns out to be a wrapper, with entries in its lists. */
+  function readLong(line: number): LongValue {
+    indented.flush();
+    const before = taken;
+    let others = 0;
+    return {
+      item(text) {
+        current = line;
+        const value = text === undefined ? undefined : parseJson(text);
+        const faults = value === undefined ? [NO_ENTRY] : readValue(value, text!, false);
+        if (faults?.[0] === NO_ENTRY) others++;
+        else skip(faults);
+      },
+      end(isWhole) {
+        if (taken === before) return onProblem(line, 'refused', TOO_LONG);
+        if (others) skip([holdsOthers(others)]);
+        if (!isWhole) skip(['is cut short']);
+      },
+    };
   }
 
   const indented = joinIndented(readPiece);
@@ -126,6 +149,7 @@ export function createLineReader({ onEntry, onProblem }: LineEvents): LineReader
 
   const reader: LineReader = {
     push: (text, line) => readPiece(text, line, indented),
+    readLong,
     isLossy: false,
     isAtEnd: false,
     end() {

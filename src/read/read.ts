@@ -58,7 +58,7 @@ async function* readLines(pieces: Pieces, name: string, { onProblem }: Reading):
       waiting.push({ file: name, line, kind, message: `${name}:${line}: ${kind}: the line ${reason}` });
     },
   });
-  const splitter = createSplitter(reader.push);
+  const splitter = createSplitter(reader);
 
   function* hand(): Generator<LogEntry[]> {
     found ||= batch.length > 0;

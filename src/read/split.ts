@@ -1,9 +1,16 @@
 // Cuts text into the pieces that should each be one JSON value.
 
+import { gatherValues, type LongValue } from './gather.js';
 import { MAX_LINE } from './limits.js';
 
 /** `text` is undefined for a piece that is past the limit. */
 export type OnPiece = (text: string | undefined, line: number) => void;
+
+export interface PieceReader {
+  readonly push: OnPiece;
+  /** Begins a piece that is past the limit, and so comes as the items of its lists. */
+  readLong(line: number): LongValue;
+}
 
 export interface Splitter {
   push(text: string): void;
@@ -21,27 +28,33 @@ export function grow(piece: string | undefined, more: string): string | undefine
   return piece === undefined || piece.length + more.length > MAX_LINE ? undefined : piece + more;
 }
 
-function splitLines(onPiece: OnPiece, line: number): Splitter {
-  let piece: string | undefined = '';
+function splitLines(reader: PieceReader, line: number): Splitter {
+  const piece = gatherValues(
+    (text) => reader.push(text, line),
+    () => reader.readLong(line),
+  );
   return {
     push(text) {
       let from = 0;
       for (let to; (to = text.indexOf('\n', from)) >= 0; from = to + 1) {
-        onPiece(grow(piece, text.slice(from, to)), line++);
-        piece = '';
+        piece.end(text.slice(from, to));
+        line++;
       }
-      piece = grow(piece, text.slice(from));
+      piece.add(text.slice(from));
     },
-    end: () => onPiece(piece, line),
+    end: () => piece.end(''),
   };
 }
 
 /** Finds the outermost objects by their braces, so that an array need not fit in memory or be closed. */
-function splitObjects(onPiece: OnPiece, line: number): Splitter {
-  let piece: string | undefined = '';
+function splitObjects(reader: PieceReader, line: number): Splitter {
   let state: 'between' | 'object' | 'string' | 'escape' | 'other' = 'between';
   let depth = 0;
   let firstLine = line;
+  const piece = gatherValues(
+    (text) => reader.push(text, firstLine),
+    () => reader.readLong(firstLine),
+  );
   return {
     push(text) {
       let from = 0;
@@ -63,26 +76,26 @@ function splitObjects(onPiece: OnPiece, line: number): Splitter {
           at--;
         }
         if (ended) {
-          onPiece(grow(piece, text.slice(from, at + 1)), firstLine);
-          [piece, state] = ['', 'between'];
+          piece.end(text.slice(from, at + 1));
+          state = 'between';
         }
         if (char === '\n') line++;
       }
-      if (state !== 'between') piece = grow(piece, text.slice(from));
+      if (state !== 'between') piece.add(text.slice(from));
     },
-    end: () => onPiece(piece, firstLine),
+    end: () => piece.end(''),
   };
 }
 
 /** Splits by lines or by braces, as the first JSON in the text suggests. A title or a code fence may come before it. */
-export function createSplitter(onPiece: OnPiece): Splitter {
+export function createSplitter(reader: PieceReader): Splitter {
   let chosen: Splitter | undefined;
   let head = '';
   let line = 1;
   let afterText = false;
 
   function choose(split: typeof splitLines): Splitter {
-    (chosen = split(onPiece, line)).push(head);
+    (chosen = split(reader, line)).push(head);
     return chosen;
   }
 
@@ -94,7 +107,7 @@ export function createSplitter(onPiece: OnPiece): Splitter {
       if (OBJECT.test(head) || (end < 0 && head.length > MAX_HEAD)) return void choose(splitLines);
       if (end < 0) break;
       afterText ||= /\S/.test(head.slice(0, end));
-      onPiece(grow('', head.slice(0, end)), line++);
+      reader.push(grow('', head.slice(0, end)), line++);
       head = head.slice(end + 1);
     }
   }

@@ -49,10 +49,20 @@ export async function* filesInTar(pieces: Pieces, name: string): AsyncGenerator<
     return bytes;
   }
 
+  /** Blocks of zeros end an archive, but another may have been joined to it. */
+  async function nextHeader(): Promise<Uint8Array | undefined> {
+    let block = await read(BLOCK);
+    if (block.some(Boolean)) return block;
+    while (!block.some(Boolean)) {
+      for (let next; rest.length < BLOCK; rest = join(rest, next.value))
+        if ((next = await pieces.next()).done) return undefined;
+      block = await read(BLOCK);
+    }
+    return isTarHeader(block) ? block : undefined;
+  }
+
   try {
-    for (let longPath: string | undefined; ;) {
-      const header = await read(BLOCK);
-      if (!header.some(Boolean)) break;
+    for (let header, longPath: string | undefined; (header = await nextHeader());) {
       if (!isTarHeader(header)) throw new LogFileError(`${name}: the tar archive is damaged.`);
       const [size, type] = [sizeOf(header), textAt(header, 156, 1)];
       const folder = textAt(header, 257, 6) === 'ustar' ? textAt(header, 345, 155) : '';

@@ -19,6 +19,9 @@ const MAX_SOURCES = 10_000;
 /** Where loggers put the text that they were given. */
 const MESSAGE_KEYS = ['message', 'msg', 'log'];
 
+export const holdsOthers = (count: number): string =>
+  `holds ${count} ${count === 1 ? 'item that is no record' : 'items that are no records'}`;
+
 /** FNV-1a. */
 function hashOf(text: string): string {
   let hash = 0x811c9dc5;
@@ -89,8 +92,7 @@ export function createUnwrapper(suspect: FormatContext['suspect']): (value: unkn
     const count = unknown.filter(
       (item) => typeof item === 'object' || (typeof item === 'string' && /\D/.test(item)),
     ).length;
-    if (isKnown && count)
-      out.faults.push(`holds ${count} ${count === 1 ? 'item that is no record' : 'items that are no records'}`);
+    if (isKnown && count) out.faults.push(holdsOthers(count));
     return isKnown;
   }
 

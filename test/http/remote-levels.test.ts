@@ -41,6 +41,12 @@ test.each([
   [{ fields: { team: 'undefined' } }, false],
   [{ session: 'another' }, false],
   [{ until: '2020-01-01T00:00Z' }, false],
+  [{ until: '2999-01-05 18:00Z' }, true],
+  [{ until: '2999-01-05t18:00:00.5z' }, true],
+  [{ until: '2999-01-05 18:00 UTC' }, true],
+  [{ until: `${inMinutes(10).slice(0, 19)}+0000` }, true],
+  [{ until: `${inMinutes(10).slice(0, 19)}+01` }, false],
+  [{ until: `${inMinutes(-10).slice(0, 19).replace('T', ' ')} -0030` }, true],
 ])('a rule with %j applies: %s', async (more, applies) => {
   const { isOn, read } = await setUp({ body: [rule(more)] });
   expect([read, isOn()]).toEqual([true, applies]);
@@ -96,6 +102,7 @@ test.each([
   [{ body: [rule({ user: 7 })] }, 'one of levels, until, session, fields'],
   [{ body: [rule({ until: undefined })] }, 'rules[0].until'],
   [{ body: [rule({ until: '2999-01-01T00:00' })] }, 'with a zone'],
+  [{ body: [rule({ until: '2999-01-05' })] }, 'with a zone'],
   [{ body: [rule({ levels: 'loud' })] }, 'loud'],
 ])('the answer %j is reported once and changes nothing', async (reply, reason) => {
   const { server, told, remote, isOn } = await setUp({ body: [rule()] });

@@ -134,6 +134,20 @@ test.each(['ustar', 'pax'])('reads the logs in a %s archive, and names its other
     });
 });
 
+test.each([0, 6])('gzip inside a tar that is packed at level %i is not taken for a joined file', async (level) => {
+  const files = {
+    'a.jsonl.gz': Buffer.concat([gzipSync(`${lines[0]}\n`), gzipSync(`${lines[1]}\n`)]),
+    'b.jsonl.gz': gzipSync(`${lines[2]}\n`, { level: 0 }),
+  };
+  for (const size of [7, Infinity])
+    expect(await read(gzipSync(tar(files), { level }), { size })).toEqual({ entries: records, problems: [] });
+});
+
+test('reads every part of tar archives that were joined', async () => {
+  const joined = Buffer.concat([...lines.map((line) => tar({ a: line })), Buffer.from('\n')]);
+  expect(await read(joined)).toEqual({ entries: records, problems: [] });
+});
+
 test('an archive that is cut, holds no log or unpacks to too much says so', async () => {
   const cut = await read(tar({ a: text, b: text.repeat(9) }).subarray(0, 2200));
   expect([cut.entries.slice(0, 3), cut.error.message]).toEqual([records, 'a.log: the tar archive is cut short.']);
