@@ -2,6 +2,7 @@
 
 import type { Json, LogRecord } from '../core/index.js';
 import { isObject } from '../core/internal.js';
+import { memoize } from '../read/memoize.js';
 import { isCrawler } from './noise.js';
 
 export interface Audience {
@@ -24,10 +25,10 @@ const BROWSERS = Object.entries({
 /** Stands for a browser's name, whichever browser the crawler claims to be. */
 export const CRAWLER = 'Crawler';
 
-function browserOf(userAgent: string): string {
+const browserOf = /* @__PURE__ */ memoize((userAgent): string => {
   if (isCrawler(userAgent)) return CRAWLER;
   return BROWSERS.find(([, pattern]) => pattern.test(userAgent))?.[0] ?? 'Other';
-}
+});
 
 function idOf(value: Json | undefined): string | undefined {
   if (isObject(value)) return idOf(value.id ?? value.email ?? value.username ?? value.name);

@@ -1,6 +1,7 @@
 // Which frame of a stack is to blame: the first of the app's own that did more than throw for its caller.
 
 import type { ErrorInfo } from '../core/index.js';
+import { memoize } from '../read/memoize.js';
 import { type Frame, framesOf } from '../stacks/frames.js';
 import { isHashed, parseAddress } from '../stacks/match-path.js';
 import { engineWording } from './message.js';
@@ -22,8 +23,9 @@ export const isSource = ({ mapped, file = '', line, column = 0 }: Frame): boolea
   !!mapped || (!SCRIPT_URL.test(file) && line !== 1 && column < 300);
 
 /** The function's name without what each engine adds, such as its class or the functions around it. */
-export const bareNameOf = (frame: Frame): string | undefined =>
-  /(?:^|[./])([\w$#]+)$/.exec(frame.function?.slice(-100) ?? '')?.[1];
+export const bareNameOf = (frame: Frame): string | undefined => lastWordOf(frame.function ?? '') || undefined;
+
+const lastWordOf = /* @__PURE__ */ memoize((name) => /(?:^|[./])([\w$#]+)$/.exec(name.slice(-100))?.[1] ?? '');
 
 /** Undefined if the function has no name, or a minifier chose it. */
 function nameOf(frame: Frame): string | undefined {
@@ -72,7 +74,8 @@ function countMakers(frames: readonly Frame[], error: ErrorInfo): number {
  */
 export function withoutLibraries(frames: readonly Frame[], pageUrl: string | undefined): readonly Frame[] {
   const hostOf = (url = ''): string => url.slice(0, url.indexOf('/', 8));
-  if (frames.length < 2 || frames.every(({ file }) => hostOf(file) === hostOf(frames[0]!.file))) return frames;
+  const first = frames[0]?.file;
+  if (frames.every(({ file }) => file === first || hostOf(file) === hostOf(first))) return frames;
   const pageSite = parseAddress(pageUrl ?? '').site;
   const scripts = frames.map((frame) => {
     const address = parseAddress(frame.file!.replace(/^blob:/, ''));

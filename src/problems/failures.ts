@@ -37,10 +37,12 @@ const secondOf = ({ time }: LogRecord): number => Math.floor(time / 1000);
 const textOf = ({ name, message }: ErrorInfo): string => `${name}: ${message}`;
 
 /** The error and those that it wraps. */
-function* errorsIn(error: unknown, depth = 0): Generator<ErrorInfo> {
-  if (!isObject(error) || depth > 10) return;
-  if (typeof error.name === 'string' && typeof error.message === 'string') yield error as ErrorInfo;
-  for (const inner of [error.cause, error.errors].flat()) yield* errorsIn(inner, depth + 1);
+function errorsIn(error: unknown, depth = 0, found: ErrorInfo[] = []): ErrorInfo[] {
+  if (!isObject(error) || depth > 10) return found;
+  if (typeof error.name === 'string' && typeof error.message === 'string') found.push(error as ErrorInfo);
+  if (error.cause ?? error.errors)
+    for (const inner of [error.cause, error.errors].flat()) errorsIn(inner, depth + 1, found);
+  return found;
 }
 
 /** The stack of a cause may have been cut short, and one that crossed a thread may be missing. */
@@ -111,6 +113,7 @@ export function linkFailures(records: readonly LogRecord[]): Failure[] {
   const kindOf = (error: ErrorInfo): string => textOf(error).slice(0, 200).replace(/\d+/g, '');
 
   function fromInside(record: LogRecord, children: readonly LogRecord[]): Failure | undefined {
+    if (!children.length) return undefined;
     const candidates = children.flatMap((child) => failureOf.get(child) ?? []).reverse();
     for (const error of errorsIn(record.error)) {
       const found = candidates.find((failure) => hasError(failure, error));

@@ -2,7 +2,7 @@
 
 import type { ErrorInfo, Json } from '../core/index.js';
 import { isObject } from '../core/internal.js';
-import { engineWording, NETWORK_ERROR, QUOTED_NETWORK_ERROR } from './message.js';
+import { engineWording, firstLineOf, NETWORK_ERROR, QUOTED_NETWORK_ERROR } from './message.js';
 
 export interface Endpoint {
   readonly method?: string | undefined;
@@ -69,7 +69,14 @@ const NO_ANSWER_CODE = /^(?:ERR_NETWORK|ECONN(?:ABORTED|REFUSED|RESET)|ETIMEDOUT
 /** A thrown object that is no Error is stored under `value`. */
 const holderOf = (error: ErrorInfo): Json => (error.name === 'NonError' && error.value) || (error as Json);
 
+/** Most errors have no properties of their own to be searched. */
+function isBare(error: ErrorInfo): boolean {
+  for (const key in error) if (key !== 'name' && key !== 'message' && key !== 'stack') return false;
+  return true;
+}
+
 function valuesOf(error: ErrorInfo, fact: keyof typeof PROPERTIES): unknown[] {
+  if (isBare(error)) return [];
   const step = (value: unknown, key: string): unknown => (isObject(value) ? value[key] : undefined);
   return PATHS.get(fact)!.map((path) => path.reduce(step, holderOf(error)));
 }
@@ -84,7 +91,7 @@ function summariesOf({ request, response }: ErrorInfo): Record<string, string | 
   return summaries.filter((summary) => summary !== undefined);
 }
 
-const firstLine = ({ message }: ErrorInfo): string => message.slice(0, MAX_LENGTH).split('\n', 1)[0]!;
+const firstLine = ({ message }: ErrorInfo): string => firstLineOf(message, MAX_LENGTH);
 
 /** A status of 400 or more. */
 export function statusOf(error: ErrorInfo): number | undefined {

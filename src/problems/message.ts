@@ -1,6 +1,7 @@
 // What stays the same in a message from one occurrence, release and engine to the next.
 
 import type { ErrorInfo, LogRecord } from '../core/index.js';
+import { memoize } from '../read/memoize.js';
 
 const MAX_LENGTH = 300;
 
@@ -82,11 +83,22 @@ const CAPITALIZED = /^\p{Lu}[\p{Ll}'’-]+(?:\p{Lu}\p{Ll}+)?$/u;
 export const QUOTED_NETWORK_ERROR =
   /(?<![\w-])(?:Failed to fetch|Load failed|NetworkError when attempting to fetch resource\.?)(?=(?: \([\w.:-]+\))?[)"'.]*$)/;
 
+/** The start of a message's first line. */
+export function firstLineOf(message: string, maxLength: number): string {
+  const end = message.indexOf('\n');
+  return message.slice(0, end < 0 ? maxLength : Math.min(end, maxLength));
+}
+
 /** The words of a message, with one `*` for each run of those that look like data. */
-export function shapeOf(message: string): string[] {
-  const text = message
-    .slice(0, MAX_LENGTH)
-    .split('\n', 1)[0]!
+export function shapeOf(message: string): readonly string[] {
+  // Which digits a word has makes no difference, so most messages have been seen before.
+  const words = shapeOfLine(firstLineOf(message, MAX_LENGTH).replace(/\d+/g, '0'));
+  // The cut may have fallen in the middle of a word.
+  return message.length > MAX_LENGTH ? words.slice(0, 12) : words;
+}
+
+const shapeOfLine = /* @__PURE__ */ memoize((line): readonly string[] => {
+  const text = line
     .replace(QUOTED_NETWORK_ERROR, 'Failed to fetch')
     // The keys of JSON stay.
     .replace(QUOTED, (_, before: string, quoted: string, colon: string) =>
@@ -100,9 +112,8 @@ export function shapeOf(message: string): string[] {
     beginsSentence = /[.!?]$/.test(token);
     if (word && !(isData && words[words.length - 1] === '*')) words.push(isData ? '*' : word);
   }
-  // The cut may have fallen in the middle of a word.
-  return message.length > MAX_LENGTH ? words.slice(0, 12) : words;
-}
+  return words;
+});
 
 /** The log call that made the record, for an error that says too little by itself. */
 export function logCallOf({ status, logger, template, message }: LogRecord): string {
@@ -119,6 +130,7 @@ const COMPLAINTS = new Set(
 /** The words that say what is wrong. They tell the errors of one function apart, and no id or name is among them. */
 export function complaintOf(message: string): string[] {
   // After a colon there is often another error's message.
-  const words = shapeOf(message.split(': ', 1)[0]!).map((word) => word.toLowerCase());
+  const colon = message.indexOf(': ');
+  const words = shapeOf(colon < 0 ? message : message.slice(0, colon)).map((word) => word.toLowerCase());
   return words.filter((word) => COMPLAINTS.has(word));
 }

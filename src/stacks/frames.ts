@@ -1,6 +1,7 @@
 // The frames of a stack, as V8, SpiderMonkey and JavaScriptCore write them.
 
 import type { LogRecord } from '../core/index.js';
+import { memoize } from '../read/memoize.js';
 import type { Call } from './calls.js';
 
 /**
@@ -115,6 +116,15 @@ export function parseStack(stack: string, message?: unknown): Frame[] {
   return parseLines(stack, message).filter((frame) => frame !== undefined);
 }
 
+const parseKnownStack = /* @__PURE__ */ memoize(parseStack, 500);
+
+/** The stacks of one fault differ only in V8's first line, which has the message. */
+function framesInStack(stack: string, message: unknown): readonly Frame[] {
+  if (typeof message === 'string' && message.includes('\n')) return parseStack(stack, message);
+  const rest = stack.slice(stack.indexOf('\n') + 1);
+  return parseKnownStack(!V8_FRAME.test(stack) && rest.startsWith('    at ') ? rest : stack);
+}
+
 /** The frame's text with another name and place, in the same engine's form. */
 export function withPlace({ text }: Frame, name: string | undefined, place: string): string {
   const [, start, isNew] = /^(\s+at (?:async )?)(new )?/.exec(text) ?? [];
@@ -140,5 +150,7 @@ export function setFrames(holder: StackHolder, frames: readonly Frame[]): void {
  */
 export function framesOf(holder: StackHolder | undefined): readonly Frame[] {
   if (!holder) return [];
-  return mappedFrames.get(holder) ?? (typeof holder.stack === 'string' ? parseStack(holder.stack, holder.message) : []);
+  return (
+    mappedFrames.get(holder) ?? (typeof holder.stack === 'string' ? framesInStack(holder.stack, holder.message) : [])
+  );
 }

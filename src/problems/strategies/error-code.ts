@@ -2,6 +2,7 @@
 
 import { marked, type Strategy } from '../fingerprint.js';
 import { statusOf } from '../http-error.js';
+import { firstLineOf } from '../message.js';
 
 /** Such as NG0100, ORA-00942, E42, ERR_BAD_STATE and ENOENT. A longer number is an id. */
 const CODE =
@@ -17,11 +18,12 @@ const FORMS = {
   'Firebase: … (auth/user-not-found).': /^Firebase: .*\(([a-z-]+\/[a-z-]+)\)\.?$/,
   'the address of a page about the error, alone': /^https:\/\/[^/\s]+\/(?:e|errors?|error-reference)\/#?([\w-]+)\S*$/,
 };
+const PATTERNS = Object.values(FORMS);
 
 export const byErrorCode: Strategy = (evidence, rest) => {
   const { error } = evidence;
-  const text = error?.message.slice(0, 300).split('\n', 1)[0] ?? '';
-  for (const form of Object.values(FORMS)) {
+  const text = firstLineOf(error?.message ?? '', 300);
+  for (const form of PATTERNS) {
     const code = form.exec(text)?.[1];
     // Of a status only the class counts.
     if (code && Number(code) !== statusOf(error!)) return marked(`code ${code}`, rest(evidence));

@@ -4,6 +4,7 @@ import type { Json } from '../../core/index.js';
 import type { Fingerprint, Strategy } from '../fingerprint.js';
 
 function fromValue(given: Json | undefined): Fingerprint | undefined {
+  if (given === undefined) return undefined;
   const parts = [given].flat();
   const isValid = parts.length && parts.every((part) => typeof part === 'number' || (typeof part === 'string' && part));
   return isValid ? { key: `fingerprint\n${JSON.stringify(parts.map(String))}` } : undefined;

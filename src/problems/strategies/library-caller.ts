@@ -6,8 +6,7 @@ import type { Strategy } from '../fingerprint.js';
 
 export const byLibraryCaller: Strategy = (evidence, rest) => {
   const { error, frame, record } = evidence;
-  // Most stacks are of one site, and need not be parsed again.
-  if (!frame || frame.mapped || new Set(error!.stack?.match(/\/\/[^/\s]+/g)).size < 2) return undefined;
+  if (!frame || frame.mapped) return undefined;
   const frames = framesOf(error).filter(({ owner }) => owner === 'app');
   if (withoutLibraries(frames, record.page?.url)[0] === frames[0]) return undefined;
   const { key, aliases = [] } = rest(evidence);
