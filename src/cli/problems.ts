@@ -3,7 +3,7 @@ import type { LogRecord } from '../core/index.js';
 import { escapeControls } from '../core/internal.js';
 import { createEliotConverter } from '../tree/eliot/import.js';
 import type { Style } from '../tree/print/drawing.js';
-import { createProblemFinder } from '../problems/finder.js';
+import { createFinder } from '../problems/finder.js';
 import { noiseText } from '../problems/noise.js';
 import type { Occurrence, Problem } from '../problems/problem.js';
 import { counted, occurrenceText, problemText, summaryText } from '../tree/print/problem-text.js';
@@ -103,7 +103,7 @@ export const run: Command = async (args) => {
   const filter = await recordFilterOf(flags);
   const mapStacks = await stackMapperOf('problems', flags['source-maps']);
 
-  const finder = createProblemFinder({ filter, occurrences: nth });
+  const finder = createFinder({ filter, occurrences: nth });
   let [count, matched] = [0, !filter];
   for await (const batch of recordsOf(logs.read())) {
     count += batch.length;
@@ -111,13 +111,14 @@ export const run: Command = async (args) => {
     for (const record of batch)
       finder.add(record, mapStacks && isFailure(record) && hasPlaces(record) ? await mapStacks(record) : record);
   }
-  const problems = finder.list({ all: flags.all });
-  const noise = noiseText(finder.leftOut);
+  const list = finder.list(flags.all);
+  const { problems } = list;
+  const noise = noiseText(list.leftOut);
   const leftOut = noise && `Left out: ${noise}. Add --all to list them.`;
   if (!matched) warn('problems', noMatchText(count, flags));
 
   if (flags.story !== undefined) {
-    const problem = problemNamed(flags.story, problems, () => finder.list({ all: true }));
+    const problem = problemNamed(flags.story, problems, () => finder.list(true).problems);
     const occurrence = problem.occurrences[nth - 1];
     if (!occurrence)
       throw new UsageError(`--occurrence cannot be "${nth}". Use a number from 1 to ${problem.occurrences.length}.`);

@@ -2,6 +2,7 @@
 
 import type { LogRecord } from '../core/index.js';
 import { isSimulatedPage } from '../core/internal.js';
+import { noiseText } from '../problems/noise.js';
 import { isBuildFile } from '../stacks/build-maps.js';
 import { acceptDrops } from './controls/drop.js';
 import { createFilterBar } from './controls/filter-bar.js';
@@ -128,7 +129,7 @@ export function createApp(): App {
       records.length,
       rows ? undefined : view === problems && index.isPending ? 'counting' : view.empty,
     );
-    leftOut.show(view === problems ? index.leftOut : undefined);
+    leftOut.show(view === problems ? noiseText(index.list.leftOut) : undefined);
     panel.classList.toggle('blank', !rows);
     histogram.element.hidden = !log.records.length;
     yield;
@@ -155,7 +156,7 @@ export function createApp(): App {
   }
 
   function showToolbar(): void {
-    toolbar.show({ view, following, source, problems: index.problems.length });
+    toolbar.show({ view, following, source, problems: index.list.problems.length });
     panel.setAttribute('aria-labelledby', `tab-${nameOfView(view)}`);
   }
 

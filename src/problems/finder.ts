@@ -1,9 +1,7 @@
 // From records to problems: join records into failures, fingerprint each, and count.
 
 import type { LogRecord } from '../core/index.js';
-import { check, checkFunction, checkKeys } from '../core/internal.js';
 import { createFirstSight } from '../read/duplicates.js';
-import { checkRecord } from '../read/entry.js';
 import { addTo } from '../read/add-to.js';
 import { type Failure, linkFailures } from './failures.js';
 import { byTime, isCrashOrFreeze, isFailure, isFreeze, sessionOf } from '../read/records.js';
@@ -15,7 +13,7 @@ import { storyEndOf, trailKeyOf, Trails } from './clues/trails.js';
 import { createGroups, idOf } from './groups.js';
 import { baselineOf, highlightsOf, type Session } from './highlights.js';
 import type { Noise } from './noise.js';
-import type { Problem } from './problem.js';
+import type { Problem, ProblemList } from './problem.js';
 import { isFailedRequest, matchRequests } from './requests.js';
 import { Tally } from './tally.js';
 
@@ -26,16 +24,10 @@ export interface ProblemFinderOptions {
   occurrences?: number;
 }
 
-export interface ProblemFinder {
-  /** Takes every record of a log, not only the errors. `mapped` is the same record after a stack mapper. */
+/** A finder as hindlog's own readers use it. */
+export interface Finder {
   add(record: LogRecord, mapped?: LogRecord): void;
-  /**
-   * The problems so far, most frequent first. More records can be added afterwards.
-   * Noise is left out unless `all` is true: errors with only extensions' frames, and whatever a crawler met.
-   */
-  list(options?: { all?: boolean | undefined }): Problem[];
-  /** How many failures the last `list()` left out as noise. */
-  readonly leftOut: Readonly<Record<Noise, number>>;
+  list(all: boolean | undefined): ProblemList;
 }
 
 /** By fingerprint. Noise is counted apart, so that a list can be with or without it. */
@@ -50,14 +42,7 @@ const KEEP_WAITING = 2000;
 /** How many error records are remembered, to know duplicates. */
 const MEMORY = 200_000;
 
-/** Finds the problems in a log, in memory that grows with its problems and sessions but not with its records. */
-export function createProblemFinder(options: ProblemFinderOptions = {}): ProblemFinder {
-  checkKeys(options, 'createProblemFinder', ['filter', 'occurrences']);
-  const { filter, occurrences = 10 } = options;
-  if (filter !== undefined) checkFunction(filter, 'createProblemFinder.filter');
-  const isCount = occurrences === Infinity || (Number.isInteger(occurrences) && occurrences > 0);
-  check(isCount, 'createProblemFinder.occurrences', occurrences, 'a whole number above 0, or Infinity');
-
+export function createFinder({ filter, occurrences = 10 }: ProblemFinderOptions): Finder {
   const isFirst = createFirstSight(MEMORY);
   const groups = createGroups();
   const sessions = new Map<string, Session>();
@@ -67,7 +52,6 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
   const crashes = new Map<string, LogRecord[]>();
   const mappedOf = new WeakMap<LogRecord, LogRecord>();
   let waiting: LogRecord[] = [];
-  let leftOut = { extension: 0, crawler: 0 };
   let [start, end] = [Infinity, -Infinity];
 
   const keyOf = (record: LogRecord): string => sessionOf(record) ?? record.source;
@@ -136,7 +120,6 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
 
   return {
     add(record, copy = record) {
-      checkRecord(record, 'a record of createProblemFinder');
       noteSession(record);
       trails.add(record);
       if (!(isFailure(record) || isCrashOrFreeze(record) || isFailedRequest(record)) || !isFirst(record)) return;
@@ -150,19 +133,13 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
       if (waiting.length > MAX_WAITING / 2) waiting = countWaiting(settled);
     },
 
-    get leftOut() {
-      return leftOut;
-    },
-
-    list(listOptions = {}) {
-      checkKeys(listOptions, 'ProblemFinder.list', ['all']);
-      const { all } = listOptions;
+    list(all) {
       const unsettled = createTallies();
       countWaiting(unsettled);
       for (const records of [...crashes.values()].flatMap(linkCrashes))
         count(unsettled, { records, count: 1 }, describeCrash(records));
       const tallies = new Map<string, Tally>();
-      leftOut = { extension: 0, crawler: 0 };
+      const leftOut = { extension: 0, crawler: 0 };
       for (const kind of ['real', 'extension', 'crawler'] as const) {
         for (const [key, tally] of [...settled[kind], ...unsettled[kind]]) {
           if (all || kind === 'real') tallyIn(tallies, groups.resolve(key)).merge(tally);
@@ -194,7 +171,8 @@ export function createProblemFinder(options: ProblemFinderOptions = {}): Problem
           occurrences: tally.latest(),
         };
       });
-      return problems.sort((a, b) => b.count - a.count || b.users - a.users || (a.id < b.id ? -1 : 1));
+      problems.sort((a, b) => b.count - a.count || b.users - a.users || (a.id < b.id ? -1 : 1));
+      return { problems, leftOut, releases: [...order.keys()], end: Number.isFinite(end) ? end : 0 };
     },
   };
 }

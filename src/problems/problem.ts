@@ -53,3 +53,17 @@ export interface Problem {
   /** The latest ones, newest first. */
   readonly occurrences: readonly Occurrence[];
 }
+
+/** A log's problems, with what is needed of the log to judge them. It is plain JSON. */
+export interface ProblemList {
+  /** Most frequent first. */
+  readonly problems: readonly Problem[];
+  /** How many failures were left out as noise. */
+  readonly leftOut: Readonly<Record<Noise, number>>;
+  /** Those of all sessions, failed or not, oldest first. */
+  readonly releases: readonly string[];
+  /** The time of the newest record, or 0. */
+  readonly end: number;
+}
+
+export const NO_PROBLEMS: ProblemList = { problems: [], leftOut: { extension: 0, crawler: 0 }, releases: [], end: 0 };

@@ -126,10 +126,16 @@ describe.runIf(HAS_HISTORY)('ids are those of 0.2', () => {
     expect(ids).not.toEqual(await idsBy(today, log));
   });
 
-  test.runIf(existsSync(SHOP))("for the shop's problems, but the one with a cause", async () => {
-    const logs = await Promise.all(readdirSync(SHOP).map((name) => read(readFileSync(`${SHOP}/${name}`))));
-    const log = logs.flatMap(({ entries }) => entries);
-    const [now, before] = [await idsBy(today, log), await idsBy(await load(), log)];
-    expect(now.filter((id) => !before.includes(id))).toEqual([expect.stringMatching(/ 9 Profile \d+ is damaged/)]);
-  });
+  test.runIf(existsSync(SHOP))(
+    "for the shop's problems, but the one with a cause and the crash in an action",
+    async () => {
+      const logs = await Promise.all(readdirSync(SHOP).map((name) => read(readFileSync(`${SHOP}/${name}`))));
+      const log = logs.flatMap(({ entries }) => entries);
+      const [now, before] = [await idsBy(today, log), await idsBy(await load(), log)];
+      expect(now.filter((id) => !before.includes(id))).toEqual([
+        expect.stringMatching(/ 9 Profile \d+ is damaged/),
+        expect.stringMatching(/ 8 Session .* during export orders/),
+      ]);
+    },
+  );
 });

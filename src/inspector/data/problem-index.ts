@@ -3,9 +3,8 @@
 import type { LogRecord } from '../../core/index.js';
 import { later } from '../../core/internal.js';
 import type { EntryTest } from '../../read/filter/filter.js';
-import { createProblemFinder, type ProblemFinder } from '../../problems/finder.js';
-import { noiseText } from '../../problems/noise.js';
-import type { Problem } from '../../problems/problem.js';
+import { createFinder, type Finder } from '../../problems/finder.js';
+import { NO_PROBLEMS, type ProblemList } from '../../problems/problem.js';
 import type { StackMapper } from '../../stacks/source-maps.js';
 import { createYielder } from '../ui/scheduler.js';
 import { hasStory, type Log } from './log.js';
@@ -22,9 +21,7 @@ export interface ProblemQuery {
 
 export interface ProblemIndex {
   /** The last list that was made. */
-  readonly problems: readonly Problem[];
-  /** What that list leaves out, in words. */
-  readonly leftOut: string;
+  readonly list: ProblemList;
   /** True until there is a list for this log and these filters, however old. */
   readonly isPending: boolean;
   /** Resolves when the list answers `query`. Without one, it stops. */
@@ -33,7 +30,7 @@ export interface ProblemIndex {
 
 interface Pass extends ProblemQuery {
   readonly records: readonly LogRecord[];
-  readonly finder: ProblemFinder;
+  readonly finder: Finder;
   next: number;
 }
 
@@ -48,8 +45,7 @@ const isSameQuery = (a: ProblemQuery | undefined, b: ProblemQuery | undefined): 
 export function createProblemIndex({ onChange, onNotice }: SourceEvents): ProblemIndex {
   let wanted: ProblemQuery | undefined;
   let listed: ProblemQuery | undefined;
-  let problems: readonly Problem[] = [];
-  let leftOut = '';
+  let list = NO_PROBLEMS;
   let pass: Pass | undefined;
   let mapped = new WeakMap<LogRecord, LogRecord>();
   let running: Promise<void> | undefined;
@@ -62,22 +58,22 @@ export function createProblemIndex({ onChange, onNotice }: SourceEvents): Proble
 
   const isCurrent = (query: ProblemQuery): boolean =>
     isListOf(query) &&
-    (query.log.failures ? canGoOn(query) && pass!.next === pass!.records.length : !problems.length && !leftOut);
+    (query.log.failures ? canGoOn(query) && pass!.next === pass!.records.length : list === NO_PROBLEMS);
 
   /** A list of part of a log must not stand as that of the whole. */
   const mayWait = (query: ProblemQuery): boolean =>
-    isListOf(query) && listed?.isLoading === query.isLoading && (problems.length > 0 || !!leftOut);
+    isListOf(query) && listed?.isLoading === query.isLoading && list !== NO_PROBLEMS;
 
   /** A finder cannot forget, so an eviction begins a new pass. */
   function passFor(query: ProblemQuery): Pass {
     if (canGoOn(query)) return pass!;
     if (pass?.mapStacks !== query.mapStacks) mapped = new WeakMap();
-    const finder = createProblemFinder({ filter: query.test, occurrences: Infinity });
+    const finder = createFinder({ filter: query.test, occurrences: Infinity });
     return (pass = { ...query, records: query.log.records, finder, next: 0 });
   }
 
-  async function count(query: ProblemQuery): Promise<readonly Problem[] | undefined> {
-    if (!query.log.failures) return [];
+  async function count(query: ProblemQuery): Promise<ProblemList | undefined> {
+    if (!query.log.failures) return NO_PROBLEMS;
     const own = passFor(query);
     const yieldIfDue = createYielder();
     for (const end = own.records.length; own.next < end;) {
@@ -88,7 +84,7 @@ export function createProblemIndex({ onChange, onNotice }: SourceEvents): Proble
       if (isFailure || own.next % 256 === 0) await yieldIfDue();
       if (!isSameQuery(wanted, query)) return undefined;
     }
-    return own.finder.list({ all: query.all });
+    return own.finder.list(query.all);
   }
 
   function rest(ms: number): Promise<void> {
@@ -104,20 +100,16 @@ export function createProblemIndex({ onChange, onNotice }: SourceEvents): Proble
     const left = lastCount.ended + Math.min(most, times * lastCount.took) - began;
     if (left > 0 && mayWait(query)) return rest(left);
     const changes = query.log.failureChanges;
-    const list = await count(query);
-    if (!list) return;
-    [problems, listed] = [list, query];
-    leftOut = query.log.failures ? noiseText(pass!.finder.leftOut) : '';
+    const counted = await count(query);
+    if (!counted) return;
+    [list, listed] = [counted, query];
     lastCount = { ended: performance.now(), took: performance.now() - began, changes };
     onChange();
   }
 
   return {
-    get problems() {
-      return listed?.log === wanted?.log ? problems : [];
-    },
-    get leftOut() {
-      return listed?.log === wanted?.log ? leftOut : '';
+    get list() {
+      return listed?.log === wanted?.log ? list : NO_PROBLEMS;
     },
     get isPending() {
       return !isSameQuery(listed, wanted);

@@ -74,7 +74,7 @@ export function createProblemsView({ onSelect }: ViewEvents, index: ProblemIndex
     const isIt = (other: LogRecord): boolean => other === record;
     const isBeside = ({ task }: LogRecord): boolean => task !== undefined && task === record.task;
     for (const fits of [isIt, isBeside]) {
-      for (const problem of index.problems) {
+      for (const problem of index.list.problems) {
         const at = problem.occurrences.findIndex((occurrence) => fits(occurrence.record));
         if (at >= 0) return { problem, index: at };
       }
@@ -116,12 +116,12 @@ export function createProblemsView({ onSelect }: ViewEvents, index: ProblemIndex
     },
     *show() {
       yield;
-      grid.show(index.problems, false);
+      grid.show(index.list.problems, false);
       // A new failure is counted a moment after its record has come.
       const place = wanted && placeOf(wanted);
       if (!place) return;
       wanted = undefined;
-      grid.jumpTo(index.problems.indexOf(place.problem));
+      grid.jumpTo(index.list.problems.indexOf(place.problem));
     },
   };
 }

@@ -10,7 +10,7 @@ import {
   sinkOptions,
 } from '../../core/internal.js';
 import { checkDelay } from '../../http/target-options.js';
-import { createProblemFinder } from '../../problems/finder.js';
+import { createProblemFinder } from '../../problems/problem-finder.js';
 import { isFailedRequest } from '../../problems/requests.js';
 import { storyOf } from '../../problems/story.js';
 import type { StackMapper } from '../../stacks/source-maps.js';
