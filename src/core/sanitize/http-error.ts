@@ -42,9 +42,13 @@ function finderFor(error: object, read: Read): Find {
       .find((value) => typeof value === type && value !== null && value !== '') as never;
 }
 
-/** Apollo's and tRPC's have nothing that shows their data to be an answer, and ofetch's has it behind getters. */
+/**
+ * Apollo's and tRPC's have nothing that shows their data to be an answer, ofetch's has it behind getters, and
+ * superagent's network error has only a method and a URL, as an app's own error may.
+ */
 function isKnownByName(error: object, name: string): boolean {
-  return /^(CombinedGraphQLErrors|TRPCClientError)$/.test(name) || (name === 'FetchError' && 'request' in error);
+  if (/^(CombinedGraphQLErrors|TRPCClientError)$/.test(name)) return true;
+  return name === 'FetchError' ? 'request' in error : 'crossDomain' in error;
 }
 
 function hasRequestOrResponse(find: Find): boolean {

@@ -64,6 +64,10 @@ const CLIENTS = {
     () => error('PRIVATE', { status: 500, url: whole, response: answer(), text: 'PRIVATE' }),
     { url, status: 500, message: 'Request failed with status 500' },
   ],
+  'superagent with no answer': [
+    () => error('Request has been terminated', { crossDomain: true, status: undefined, method: 'POST', url: whole }),
+    { method: 'POST', url, message: 'Request has been terminated' },
+  ],
   'graphql-request': [
     () =>
       error(`No stock: ${JSON.stringify({ request: graphql })}`, {
