@@ -53,6 +53,8 @@ export function createFinder({ filter, occurrences = 10 }: ProblemFinderOptions)
   const mappedOf = new WeakMap<LogRecord, LogRecord>();
   let waiting: LogRecord[] = [];
   let [start, end] = [Infinity, -Infinity];
+  /** Whatever the filter says. */
+  let newest = 0;
 
   const keyOf = (record: LogRecord): string => sessionOf(record) ?? record.source;
 
@@ -111,6 +113,7 @@ export function createFinder({ filter, occurrences = 10 }: ProblemFinderOptions)
     if (!session) sessions.set(key, (session = { ...createAudience(), start: record.time, counted: false }));
     learnAudience(session, record);
     if (record.time < session.start) session.start = record.time;
+    if (record.time > newest) newest = record.time;
     if (session.counted && record.time >= start && record.time <= end) return;
     if (filter && !filter(record)) return;
     session.counted = true;
@@ -172,7 +175,10 @@ export function createFinder({ filter, occurrences = 10 }: ProblemFinderOptions)
         };
       });
       problems.sort((a, b) => b.count - a.count || b.users - a.users || (a.id < b.id ? -1 : 1));
-      return { problems, leftOut, releases: [...order.keys()], end: Number.isFinite(end) ? end : 0 };
+      const { releases } = filter
+        ? baselineOf([...sessions.values()].map((each) => ({ ...each, counted: true })))
+        : baseline;
+      return { problems, leftOut, releases: [...releases.keys()], end: newest };
     },
   };
 }

@@ -18,9 +18,9 @@ export interface Baseline {
 
 const MAX_CHANCE = 0.02;
 
-const VERSION = /^(\D*)(\d+(?:\.\d+)+)(-?)/;
+export const VERSION = /^(\D*)(\d+(?:\.\d+)+)(-?)/;
 
-function byVersion(a: string, b: string): number {
+export function byVersion(a: string, b: string): number {
   const [[, , first, firstDash], [, , second, secondDash]] = [VERSION.exec(a)!, VERSION.exec(b)!];
   // 2.0.0-beta comes before 2.0.0.
   if (first === second && firstDash !== secondDash) return firstDash ? -1 : 1;

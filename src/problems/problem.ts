@@ -60,9 +60,9 @@ export interface ProblemList {
   readonly problems: readonly Problem[];
   /** How many failures were left out as noise. */
   readonly leftOut: Readonly<Record<Noise, number>>;
-  /** Those of all sessions, failed or not, oldest first. */
+  /** Those of all sessions, failed or not and whatever the filter, oldest first. */
   readonly releases: readonly string[];
-  /** The time of the newest record, or 0. */
+  /** The time of the newest record, whatever the filter, or 0. */
   readonly end: number;
 }
 
