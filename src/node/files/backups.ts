@@ -7,6 +7,7 @@ import {
   readdirSync,
   renameSync,
   rmSync,
+  statSync,
   truncateSync,
 } from 'node:fs';
 import { rename, rm, stat } from 'node:fs/promises';
@@ -67,12 +68,28 @@ async function pack(file: string): Promise<void> {
   }
 }
 
-export async function pruneBackups(path: string, keep: number, gzip: boolean): Promise<void> {
+export interface Retention {
+  readonly maxBackups: number;
+  readonly maxAge: number;
+  readonly gzip: boolean;
+}
+
+/** `deleted` hears how long ago each file that goes was last written to. */
+export async function pruneBackups(
+  path: string,
+  { maxBackups, maxAge, gzip }: Retention,
+  deleted: (file: string, age: number) => void,
+): Promise<void> {
   const backups = listBackups(path);
   const times = [...new Set(backups.map((backup) => backup.time))];
-  const kept = new Set(times.slice(Math.max(0, times.length - keep)));
+  const kept = new Set(times.slice(Math.max(0, times.length - maxBackups)));
   for (const { file, time, packed } of backups) {
-    if (!kept.has(time)) await Promise.all([file, `${file}.gz.part`].map((each) => rm(each, { force: true })));
-    else if (gzip && !packed) await pack(file);
+    // A quiet file is rotated long after its last line, and a packed one is written after it was rotated.
+    const lastWritten = Math.min(time, statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? time);
+    const age = Math.max(0, Date.now() - lastWritten);
+    if (!kept.has(time) || age > maxAge) {
+      await Promise.all([file, `${file}.gz.part`].map((each) => rm(each, { force: true })));
+      deleted(file, age);
+    } else if (gzip && !packed) await pack(file);
   }
 }

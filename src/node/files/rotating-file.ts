@@ -2,21 +2,29 @@
 
 import * as fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { backoffDelay, check, checkCount, checkDuration, checkFlag, now } from '../../core/internal.js';
+import { backoffDelay, check, checkCount, checkDuration, checkFlag, later, now } from '../../core/internal.js';
 import { moveToBackup, pruneBackups } from './backups.js';
 
 export interface RotationOptions {
   /** Begin a new file rather than pass this size. Default: 64 MiB. */
   maxBytes?: number;
-  /** Begin a new file in each period of this many milliseconds, counted in UTC. Default: never. */
+  /** Begin a new file in each period of this many milliseconds, counted in UTC. Default: never, but see `maxAge`. */
   rotateEvery?: number;
-  /** How many old files to keep. Default: 10. */
+  /** How many old files to keep. Default: 10, and one more for each period of `rotateEvery` in `maxAge`. */
   maxBackups?: number;
+  /**
+   * Delete a file once its last line is this many milliseconds old, within an hour even if nothing is written. It makes
+   * `rotateEvery` a day by default, or as short as itself. `maxBackups` still bounds the disk. Default: never.
+   */
+  maxAge?: number;
   /** Compress old files. Default: false. */
   gzip?: boolean;
 }
 
-export const ROTATION_KEYS = ['maxBytes', 'rotateEvery', 'maxBackups', 'gzip'];
+export const ROTATION_KEYS = ['maxBytes', 'rotateEvery', 'maxBackups', 'maxAge', 'gzip'];
+
+const HOUR = 3_600_000;
+const DAY = 24 * HOUR;
 
 /** How long a file that could not be rotated is left to grow. */
 const FIRST_BACKOFF = 1000;
@@ -32,24 +40,48 @@ export interface RotatingFile {
   close(): Promise<void>;
 }
 
+interface Owner {
+  /** What the options are called in an error. */
+  readonly option: string;
+  readonly onError: (error: unknown) => void;
+  /** Hears of a file that had to go for `maxBackups`, sooner than the options lead one to expect. */
+  readonly onDeletedEarly?: (file: string, age: number) => void;
+}
+
+function parseRotation(options: RotationOptions, option: string): Required<RotationOptions> {
+  const { maxBytes = 64 * 2 ** 20, maxAge = Infinity, gzip = false } = options;
+  const expires = checkDuration(maxAge, `${option}.maxAge`) < Infinity;
+  const { rotateEvery = expires ? Math.min(maxAge, DAY) : Infinity } = options;
+  checkDuration(rotateEvery, `${option}.rotateEvery`);
+  const { maxBackups = 10 + (expires ? Math.ceil(maxAge / rotateEvery) : 0) } = options;
+  check(Number.isInteger(maxBackups) && maxBackups >= 0, `${option}.maxBackups`, maxBackups, 'a whole number');
+  checkCount(maxBytes, `${option}.maxBytes`);
+  checkFlag(gzip, `${option}.gzip`);
+  return { maxBytes, rotateEvery, maxBackups, maxAge, gzip };
+}
+
+/** `maxAge` if there is one. Otherwise a day, unless so few periods are kept that they cover less. */
+function expectedAge({ maxAge, rotateEvery, maxBackups }: Required<RotationOptions>): number {
+  if (maxAge < Infinity) return maxAge;
+  return rotateEvery < Infinity ? Math.min(DAY, rotateEvery * (maxBackups - 1)) : DAY;
+}
+
 /** Opens the file at once, so that a bad path throws here. */
 export function openRotatingFile(
   file: string,
   options: RotationOptions,
-  { option, onError }: { option: string; onError: (error: unknown) => void },
+  { option, onError, onDeletedEarly }: Owner,
 ): RotatingFile {
-  const { maxBytes = 64 * 2 ** 20, rotateEvery = Infinity, maxBackups = 10, gzip = false } = options;
   check(typeof file === 'string' && file, `${option}.path`, file, 'the path of a file');
-  checkCount(maxBytes, `${option}.maxBytes`);
-  checkDuration(rotateEvery, `${option}.rotateEvery`);
-  check(Number.isInteger(maxBackups) && maxBackups >= 0, `${option}.maxBackups`, maxBackups, 'a whole number');
-  checkFlag(gzip, `${option}.gzip`);
+  const rotation = parseRotation(options, option);
+  const { maxBytes, rotateEvery, maxAge } = rotation;
   let path = resolve(file);
   const periodOf = (time: number): number => Math.floor(time / rotateEvery);
   let current: { fd: number; ino: number; period: number } | undefined;
   let pruning = Promise.resolve();
   let failedRotations = 0;
   let nextRotation = 0;
+  let cancelExpiry: (() => void) | undefined;
 
   function release(): void {
     const fd = current?.fd;
@@ -90,7 +122,27 @@ export function openRotatingFile(
       return;
     }
     failedRotations = 0;
-    pruning = pruning.then(() => pruneBackups(path, maxBackups, gzip)).catch(onError);
+    prune();
+  }
+
+  function prune(): void {
+    const deleted = (backup: string, age: number): unknown =>
+      age < expectedAge(rotation) && onDeletedEarly?.(backup, age);
+    pruning = pruning.then(() => pruneBackups(path, rotation, deleted)).catch(onError);
+  }
+
+  /** Records grow old while nothing is written, too. */
+  function expire(): void {
+    cancelExpiry = later(expire, Math.max(1000, Math.min(maxAge, HOUR)));
+    try {
+      const stats = open();
+      if (stats.isFile() && stats.size && current!.period !== periodOf(Date.now())) rotate();
+      else prune();
+      // Whoever reads or follows the file expects it to be there.
+      open();
+    } catch (error) {
+      pruning = pruning.then(() => onError(error));
+    }
   }
 
   function write(data: Buffer, size: number): void {
@@ -119,6 +171,7 @@ export function openRotatingFile(
     const message = `${option}.path cannot be ${JSON.stringify(file)} (${why}). Use a file that can be read and written.`;
     throw new TypeError(`hindlog: ${message}`, { cause });
   }
+  if (maxAge < Infinity) expire();
   return {
     path,
     append(lines, written) {
@@ -147,6 +200,7 @@ export function openRotatingFile(
       if (current && fs.fstatSync(current.fd).isFile()) fs.fdatasyncSync(current.fd);
     },
     close() {
+      cancelExpiry?.();
       release();
       return pruning;
     },
