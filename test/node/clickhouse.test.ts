@@ -1,7 +1,7 @@
 // test/apps/clickhouse.test.ts has the real server.
 import { createCollector } from 'hindlog/node';
 import { expect, test } from 'vitest';
-import { parseLines, startReceiver } from '../http/receiver.ts';
+import { parseLines, serve, startReceiver } from '../http/receiver.ts';
 import { capture, range, tick } from '../support/capture.ts';
 import { lines, startCollector } from './support.ts';
 
@@ -30,6 +30,15 @@ test.each([400, 404, { status: 200, body: 'Code: 241. DB::Exception' }])(
     expect([(await post(lines([0, 1]))).status, backend.requests.length]).toEqual([503, 1]);
   },
 );
+
+test('an insert asks to be answered only once it is stored, whatever the address says', async () => {
+  capture();
+  const queries = [];
+  const url = await serve((request, response) => (queries.push(request.url), response.end()));
+  const { post } = await startCollector({ relay: { url: `${url}?wait_for_async_insert=0`, format: 'clickhouse' } });
+  await post(lines([0]));
+  expect(queries.map((query) => new URL(query, url).searchParams.getAll('wait_for_async_insert'))).toEqual([['1']]);
+});
 
 test('a row that is too large for a proxy costs no other', async () => {
   const { backend, post } = await start(({ bytes }) => (bytes > 5000 ? 413 : 200));

@@ -86,6 +86,14 @@ test('answers preflights without the token, and only for its origins', async () 
   expect((await post(lines([0]), { origin, authorization })).status).toBe(200);
 });
 
+test('allows cookies from listed origins only', async () => {
+  const origin = 'http://localhost:3000';
+  const allowed = async (options, ...request) =>
+    (await (await start(options)).post(...request)).headers['access-control-allow-credentials'];
+  expect(await allowed({ origins: [origin] }, undefined, { origin }, 'OPTIONS')).toBe('true');
+  expect(await allowed({}, lines([0]), { origin })).toBe(undefined);
+});
+
 test('limits the rate', async () => {
   const { post } = await start({ maxRate: 2 });
   const now = vi.spyOn(performance, 'now');

@@ -80,9 +80,13 @@ export function testIf(present, why) {
     });
 }
 
+export function findProgram(program) {
+  const folders = [...process.env.PATH.split(delimiter), '/usr/sbin', '/usr/lib/systemd', '/lib/systemd'];
+  return folders.map((folder) => join(folder, program)).find(existsSync);
+}
+
 /** A `testIf` that is given the program's path. */
 export function testWith(program, debianPackage) {
-  const folders = [...process.env.PATH.split(delimiter), '/usr/sbin', '/usr/lib/systemd', '/lib/systemd'];
-  const path = folders.map((folder) => join(folder, program)).find(existsSync);
-  return testIf(path, `${program} is missing (on Debian: apt-get install ${debianPackage})`);
+  const source = debianPackage ? `on Debian: apt-get install ${debianPackage}` : 'conda-forge has it';
+  return testIf(findProgram(program), `${program} is missing (${source})`);
 }

@@ -6,7 +6,7 @@ import { send, type Target } from '../../http/send.js';
 import type { Protocol } from '../../http/protocol.js';
 import type { Entry } from './batch.js';
 import { Refusal } from './refusal.js';
-import type { Destination } from './store.js';
+import type { Destination, Outcome } from './store.js';
 
 const DEFAULT_QUERY = 'INSERT INTO hindlog FORMAT JSONEachRow';
 /** With any other query, or none, ClickHouse would read the body as SQL. */
@@ -14,8 +14,12 @@ const INSERT = /^\s*INSERT\s+INTO\s+(\w+\.)?\w+\s+FORMAT\s+JSONEachRow\s*$/i;
 const YEAR = 365 * 86_400_000;
 /** ClickHouse writes a part to disk for each insert, so requests that come meanwhile share the next one. */
 const MAX_INSERTS = 2;
+/** `async_insert` is on by default since 26.2. If a profile turns this off, the answer comes before the rows are stored. */
+const WAIT = 'wait_for_async_insert';
+/** From a server that is too old to have asynchronous inserts. */
+const UNKNOWN_WAIT = new RegExp(`Unknown setting '?${WAIT}`);
 
-function insertUrl(url: string): string {
+function insertUrl(url: string, waits: boolean): string {
   const parsed = new URL(url);
   const [query = DEFAULT_QUERY, another] = parsed.searchParams.getAll('query');
   check(
@@ -25,6 +29,7 @@ function insertUrl(url: string): string {
     `no query, or one such as "${DEFAULT_QUERY}"`,
   );
   parsed.searchParams.set('query', query.trim());
+  if (waits) parsed.searchParams.set(WAIT, '1');
   // Older servers do not take a plus for a space.
   parsed.search = parsed.search.replaceAll('+', '%20');
   return parsed.href;
@@ -35,7 +40,7 @@ const text = (value: Json | undefined): string =>
 const whole = (value: number): number => Math.min(Math.max(Math.trunc(value), 0), Number.MAX_SAFE_INTEGER);
 
 /** Every value fits its column whatever a sender wrote, so no record can spoil the insert that it shares. */
-function rowOf({ record, line }: Entry, received: number): string {
+function rowOf({ record, line }: Pick<Entry, 'record' | 'line'>, received: number): string {
   const { time, level, logger, message, template, source, seq, task, action, status, duration, error, fields } = record;
   // A crash is reported by a later visit, and belongs with the session that died.
   const session = (logger === 'hindlog.crash' && fields.session) || record.session;
@@ -53,13 +58,14 @@ function rowOf({ record, line }: Entry, received: number): string {
 
 interface Waiting {
   readonly entries: readonly Entry[];
-  readonly stored: (records: readonly LogRecord[]) => void;
+  readonly outcome: Outcome;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
 }
 
 export function clickhouseDestination(server: Target): Destination {
-  const target = { ...server, url: insertUrl(server.url) };
+  const [waitingUrl, plainUrl] = [insertUrl(server.url, true), insertUrl(server.url, false)];
+  let url = waitingUrl;
   let waiting: Waiting[] = [];
   let inserts = 0;
   /** Rises with each row, so that a query can give records in the order in which they were written. */
@@ -82,20 +88,26 @@ export function clickhouseDestination(server: Target): Destination {
       },
     };
     const refused = new Set<LogRecord>();
-    await send(
-      target,
-      protocol,
-      [...rows.keys()],
-      (records, count) => count && records.forEach((each) => refused.add(each)),
-    );
+    const post = (): Promise<void> =>
+      send({ ...server, url }, protocol, [...rows.keys()], (records, count) => {
+        if (count) for (const record of records) refused.add(record);
+      });
+    await post().catch((error: Error) => {
+      const isOld = UNKNOWN_WAIT.test(error.message);
+      // After any other failure the server may come back upgraded.
+      url = isOld ? plainUrl : waitingUrl;
+      if (!isOld) throw error;
+      return post();
+    });
     return refused;
   }
 
-  function settle({ entries, stored, resolve, reject }: Waiting, refused: Set<LogRecord>): void {
+  function settle({ entries, outcome, resolve, reject }: Waiting, refused: Set<LogRecord>): void {
     const taken = entries.map(({ record }) => record).filter((record) => !refused.has(record));
-    stored(taken);
-    if (taken.length === entries.length) resolve();
-    else reject(new Refusal(422, `The backend refused ${entries.length - taken.length} of ${entries.length} records.`));
+    outcome.stored(taken);
+    if (taken.length === entries.length) return resolve();
+    outcome.refused(entries.length - taken.length);
+    reject(new Refusal(422, `The backend refused ${entries.length - taken.length} of ${entries.length} records.`));
   }
 
   async function insertWaiting(): Promise<void> {
@@ -115,9 +127,10 @@ export function clickhouseDestination(server: Target): Destination {
   }
 
   return {
-    store: (entries, stored) =>
+    name: 'relay',
+    store: (entries, outcome) =>
       new Promise((resolve, reject) => {
-        waiting.push({ entries, stored, resolve, reject });
+        waiting.push({ entries, outcome, resolve, reject });
         if (inserts < MAX_INSERTS) void insertWaiting();
       }),
   };

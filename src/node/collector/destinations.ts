@@ -1,7 +1,7 @@
 // Where a collector puts records: in files, with another receiver, or in sinks.
 
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { checkFlag, parseRecord, report } from '../../core/internal.js';
+import { checkFlag, now, parseRecord, report } from '../../core/internal.js';
 import { protocolOf } from '../../http/formats.js';
 import { send } from '../../http/send.js';
 import type { TargetSettings } from '../../http/target-options.js';
@@ -14,6 +14,7 @@ import type { Destination } from './store.js';
 
 /** How much of the file is read at the start, to know the repeats of what came just before a restart. */
 const TAIL_BYTES = 4 * 2 ** 20;
+const WARNING_INTERVAL = 3_600_000;
 
 function readTail(path: string): string {
   const { size } = statSync(path);
@@ -30,14 +31,26 @@ function fileDestination(options: CollectorFileOptions): Destination {
   const onError = (error: unknown): void => report('collector', 'Rotation failed: {error}', { error });
   const { path = DEFAULT_PATH, fsync = false } = options;
   checkFlag(fsync, 'createCollector.file.fsync');
-  const file = openRotatingFile(path, options, { option: 'createCollector.file', onError });
+  let deletedEarly = 0;
+  let nextWarning = -Infinity;
+  function onDeletedEarly(file: string, age: number): void {
+    deletedEarly++;
+    if (now() < nextWarning) return;
+    nextWarning = now() + WARNING_INTERVAL;
+    const message =
+      'Rotation deleted {file}, whose last record was only {minutes} minutes old. Raise maxBackups or maxBytes, or lower maxSenderBytes';
+    report('collector', message, { file, minutes: Math.floor(age / 60_000) });
+  }
+  const file = openRotatingFile(path, options, { option: 'createCollector.file', onError, onDeletedEarly });
   return {
-    store(entries, stored) {
+    name: 'file',
+    deletedEarly: () => deletedEarly,
+    store(entries, outcome) {
       const lines = entries.map(({ line }) => `${line}\n`);
       let done = 0;
       file.append(lines, (count) => {
         if (fsync) file.sync();
-        stored(entries.slice(done, (done += count)).map((entry) => entry.record));
+        outcome.stored(entries.slice(done, (done += count)).map((entry) => entry.record));
       });
     },
     recent: () =>
@@ -51,16 +64,18 @@ function fileDestination(options: CollectorFileOptions): Destination {
 function relayDestination(target: TargetSettings): Destination {
   const protocol = protocolOf(target);
   return {
-    async store(entries, stored) {
+    name: 'relay',
+    async store(entries, outcome) {
       const records = entries.map((entry) => entry.record).filter((record) => protocol.wants?.(record) !== false);
       let refused = 0;
       let isFinal = false;
       await send(target, protocol, records, (settled, count, reason, final = false) => {
         refused += count;
         isFinal ||= final;
-        if (count) report('collector', 'The backend refused {refused} records: {reason}', { refused: count, reason });
         // An answer need not say which records were refused, and a repeat of those must not be acknowledged.
-        else stored(settled);
+        if (!count) return outcome.stored(settled);
+        outcome.refused(count);
+        report('collector', 'The backend refused {refused} records: {reason}', { refused: count, reason });
       });
       // A sender who heard that all were refused would send them again, which OTLP forbids after a partial success.
       if (!refused || (isFinal && refused === entries.length)) return;

@@ -1,22 +1,20 @@
 // Decides from its headers whether a request may send logs.
 
 import { createHash, timingSafeEqual } from 'node:crypto';
-import { createBudget } from '../../core/internal.js';
 import { isBrowserReport } from './browser-reports.js';
 import type { Answer, Incoming } from './exchange.js';
 import type { CollectorSettings } from './options.js';
 import { Refusal } from './refusal.js';
 
 const LOOPBACK = /^https?:\/\/(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/;
-const MAX_SENDERS = 10_000;
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
 export interface Gate {
   /** The headers that let the sender's page read any answer. Throws a Refusal for an origin that may not send. */
   corsHeaders(request: Incoming): Answer['headers'];
-  /** Throws a Refusal for a request that may not send. */
-  admit(request: Incoming): void;
+  /** Throws a Refusal for a request that lacks the token. */
+  checkToken(request: Incoming): void;
 }
 
 export function answerPreflight(request: Incoming): Answer {
@@ -35,17 +33,8 @@ function tokenOf(request: Incoming): string {
   return new URLSearchParams(request.url.replace(/^[^?]*/, '').replaceAll('+', '%2B')).get('token') ?? '';
 }
 
-export function createGate({ origins, token, maxRate, levels }: CollectorSettings): Gate {
+export function createGate({ origins, token, levels }: CollectorSettings): Gate {
   const expected = token && digest(token);
-  const budgets = new Map<string | undefined, () => boolean>();
-
-  function isWithinRate(address: string | undefined): boolean {
-    if (!budgets.has(address)) {
-      if (budgets.size >= MAX_SENDERS) budgets.delete(budgets.keys().next().value);
-      budgets.set(address, createBudget(maxRate, 1000 / maxRate));
-    }
-    return budgets.get(address)!();
-  }
 
   return {
     corsHeaders(request): Answer['headers'] {
@@ -60,11 +49,7 @@ export function createGate({ origins, token, maxRate, levels }: CollectorSetting
         'access-control-expose-headers': levels ? 'retry-after, date' : 'retry-after',
       };
     },
-    admit(request) {
-      if (request.method !== 'POST' && !(levels && request.method === 'GET'))
-        throw new Refusal(405, 'The collector only takes logs in. Use POST.', { allow: 'POST, OPTIONS' });
-      if (!isWithinRate(request.address))
-        throw new Refusal(429, `The limit is ${maxRate} requests a second.`, { 'retry-after': '1' });
+    checkToken(request) {
       if (!expected || timingSafeEqual(expected, digest(tokenOf(request)))) return;
       const way = isBrowserReport(request)
         ? '"?token=<token>" in Reporting-Endpoints'

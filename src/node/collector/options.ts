@@ -3,6 +3,7 @@ import { check, checkCount, checkKeys, checkList, checkOrigin, checkSink } from 
 import { parseTarget, TARGET_KEYS, type TargetOptions, type TargetSettings } from '../../http/target-options.js';
 import { FORMATS } from '../../http/protocol.js';
 import { ROTATION_KEYS, type RotationOptions } from '../files/rotating-file.js';
+import { checkProxy } from './address.js';
 
 export const DEFAULT_PATH = 'logs/hindlog.jsonl';
 
@@ -15,6 +16,11 @@ export interface Limits {
   maxDepth: number;
   /** Requests a second from one address. Default: 200. */
   maxRate: number;
+  /**
+   * Bytes that one address may store at once. What it uses comes back evenly over six hours. Repeats, and records that
+   * could not be stored, are free. Default: 256 MiB, and more in proportion if `maxRate` is raised.
+   */
+  maxSenderBytes: number;
   /** Milliseconds for a request's whole body to arrive. Default: 7,000. */
   bodyTimeout: number;
 }
@@ -44,6 +50,11 @@ export interface CollectorOptions extends Partial<Limits> {
   sinks?: readonly Sink[];
   /** The origins whose pages may send, with cookies too. Default: those on loopback, without cookies. */
   origins?: readonly string[];
+  /**
+   * The proxies whose `X-Forwarded-For` says who sent a request: addresses, or ranges such as '10.0.0.0/8'. 'unknown'
+   * is a peer whose address the server does not give, as on a Unix socket or in a route handler. Default: none.
+   */
+  trustedProxies?: readonly string[];
   /** Demand `Authorization: Bearer <token>`. */
   token?: string;
   /** The path of a file of rules for `remoteLevels()`. It is read for each GET, and need not exist. */
@@ -55,6 +66,7 @@ export interface CollectorSettings extends Readonly<Limits> {
   readonly sinks: readonly Sink[];
   readonly relay: RelaySettings | undefined;
   readonly origins: readonly string[] | undefined;
+  readonly trustedProxies: readonly string[];
   readonly token: string | undefined;
   readonly levels: string | undefined;
 }
@@ -64,6 +76,7 @@ const LIMITS: Limits = {
   maxUnpackedBytes: 8 * 2 ** 20,
   maxDepth: 100,
   maxRate: 200,
+  maxSenderBytes: 2 ** 28,
   bodyTimeout: 7000,
 };
 const CEILINGS: Limits = {
@@ -73,6 +86,7 @@ const CEILINGS: Limits = {
   // Records are walked by recursion.
   maxDepth: 1000,
   maxRate: Infinity,
+  maxSenderBytes: Infinity,
   bodyTimeout: 600_000,
 };
 /** The collector must give up on a relay or sink before the browser gives up on the collector. */
@@ -84,6 +98,9 @@ function parseLimits(options: Partial<Limits>): Limits {
     if (options[key] !== undefined) limits[key] = checkCount(options[key], `createCollector.${key}`);
     check(limits[key] <= CEILINGS[key], `createCollector.${key}`, limits[key], `at most ${CEILINGS[key]}`);
   }
+  // Whoever raised the rate has many senders behind one address.
+  if (options.maxSenderBytes === undefined)
+    limits.maxSenderBytes = Math.round(limits.maxSenderBytes * Math.max(1, limits.maxRate / LIMITS.maxRate));
   return limits;
 }
 
@@ -103,6 +120,7 @@ export function parseCollectorOptions(options: CollectorOptions): CollectorSetti
     'relay',
     'sinks',
     'origins',
+    'trustedProxies',
     'token',
     'levels',
     ...Object.keys(LIMITS),
@@ -123,6 +141,7 @@ export function parseCollectorOptions(options: CollectorOptions): CollectorSetti
     sinks,
     relay: relay === undefined ? undefined : parseRelay(relay),
     origins: origins === undefined ? undefined : checkList(origins, 'createCollector.origins', checkOrigin),
+    trustedProxies: checkList(options.trustedProxies, 'createCollector.trustedProxies', checkProxy),
     token,
     levels,
   };

@@ -4,6 +4,8 @@ export class Refusal extends Error {
     readonly status: number,
     message: string,
     readonly headers: Readonly<Record<string, string>> = {},
+    /** The address whose limit was reached. */
+    readonly sender?: string,
   ) {
     super(message);
   }

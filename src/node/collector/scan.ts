@@ -35,6 +35,7 @@ const MIN_BUDGET = 2 ** 22;
 
 export interface JsonText {
   readonly text: string;
+  readonly bytes: number;
   /** The number of the line that it begins on. */
   readonly line: number;
   /** It may hold a control character or half of a surrogate pair. */
@@ -109,7 +110,12 @@ export function scanJson(body: Buffer, limits: Limits, multiline: boolean, take:
     budget -= cost + (needsEscaping ? escapes * ESCAPE_COST + (last - start) * REWRITE_COST : 0);
     // A sender answers 413 by sending half as much, so no record is lost to this.
     if (budget < 0) throw new Refusal(413, 'The body has too many values or escapes. Send fewer records at once.');
-    take({ text: ascii?.slice(start, last) ?? body.toString('utf8', start, last), line, needsEscaping });
+    take({
+      text: ascii?.slice(start, last) ?? body.toString('utf8', start, last),
+      bytes: last - start,
+      line,
+      needsEscaping,
+    });
     start = end - 1;
   }
 }

@@ -3,10 +3,10 @@ import { applyFilters, RANK, rankOf, withTimeout } from '../../core/internal.js'
 import { confirmedWriteOf, Undeliverable } from '../sinks/confirm.js';
 import { BACKEND_TIMEOUT } from './options.js';
 import { Refusal } from './refusal.js';
-import type { Destination } from './store.js';
+import type { Destination, Outcome } from './store.js';
 
 /** A record is stored once its write and then the sink's flush have succeeded, or if the sink does not want it. */
-export function sinkDestination(sink: Sink): Destination {
+export function sinkDestination(sink: Sink, index: number): Destination {
   const confirmedWrite = confirmedWriteOf(sink);
 
   async function write(record: LogRecord): Promise<void> {
@@ -15,20 +15,23 @@ export function sinkDestination(sink: Sink): Destination {
     if (passed) await (confirmedWrite ? confirmedWrite(passed) : sink.write(passed));
   }
 
-  async function writeAll(records: LogRecord[], stored: (records: LogRecord[]) => void): Promise<void> {
+  async function writeAll(records: LogRecord[], outcome: Outcome): Promise<void> {
     const results = await Promise.allSettled(records.map(write));
     if (!confirmedWrite) await sink.flush?.();
-    stored(records.filter((_, index) => results[index]!.status === 'fulfilled'));
+    outcome.stored(records.filter((_, index) => results[index]!.status === 'fulfilled'));
     const failures = results.filter((result) => result.status === 'rejected');
     const failure = failures.find(({ reason }) => !(reason instanceof Undeliverable));
     if (failure) throw failure.reason;
-    if (failures.length) throw new Refusal(422, `A sink refused ${failures.length} of ${records.length} records.`);
+    if (!failures.length) return;
+    outcome.refused(failures.length);
+    throw new Refusal(422, `A sink refused ${failures.length} of ${records.length} records.`);
   }
 
   return {
-    store(entries, stored) {
+    name: `sink-${index}`,
+    store(entries, outcome) {
       const records = entries.map((entry) => entry.record);
-      return withTimeout(writeAll(records, stored), BACKEND_TIMEOUT);
+      return withTimeout(writeAll(records, outcome), BACKEND_TIMEOUT);
     },
     close: () => sink.close?.(),
   };
