@@ -8,20 +8,24 @@ import { type CollectorOptions, DEFAULT_PATH } from '../node/collector/options.j
 import { type Collector, createCollector } from '../node/collector/collector.js';
 import { type Command, UsageError } from './command.js';
 import { milliseconds, wholeNumber } from './flag-values.js';
+import { untilStopped } from './until-stopped.js';
 
 const USAGE = `Usage: hindlog collect [OPTIONS]
 
 Receives what ship() sends, and writes it to rotating JSON Lines files.
+It also answers GET /healthz and GET /metrics.
 
   --host HOST              default: 127.0.0.1
   --port PORT              default: 4680; 0 takes any free port
   --origin ORIGIN          a site whose pages may send; repeat for more. Default: those on loopback
+  --trust-proxy ADDRESS    heed X-Forwarded-For from this address or range; repeat for more
   --levels PATH            answer GET with this file of rules, for remoteLevels()
 
   --file PATH              default: ${DEFAULT_PATH}
   --max-bytes N            begin a new file at this size; default: 67108864 (64 MiB)
   --rotate-every DURATION  also begin a new file in each period of this length, such as 1h or 1d
-  --max-backups N          old files to keep; default: 10
+  --max-backups N          old files to keep; default: 10, and one more for each period in --max-age
+  --max-age DURATION       delete files that are older, such as 30d
   --gzip                   compress old files, or requests to a relay
   --fsync                  wait for the disk before each answer
 
@@ -33,6 +37,8 @@ Receives what ship() sends, and writes it to rotating JSON Lines files.
   --max-unpacked-bytes N   in a body once it is unpacked; default: 8388608 (8 MiB)
   --max-depth N            levels of nesting in a record; default: 100
   --max-rate N             requests a second from one address; default: 200
+  --max-sender-bytes N     stored for one address in six hours; default: 268435456 (256 MiB),
+                           and more in proportion if --max-rate is raised
   --body-timeout DURATION  for a request's body to arrive; default: 7s
 
 Secrets come from the environment:
@@ -44,6 +50,7 @@ const SWITCH = { type: 'boolean' } as const;
 const FLAGS = {
   ...{ host: TEXT, port: TEXT, levels: TEXT, origin: { ...TEXT, multiple: true }, help: { ...SWITCH, short: 'h' } },
   ...{ file: TEXT, 'max-bytes': TEXT, 'rotate-every': TEXT, 'max-backups': TEXT, gzip: SWITCH, fsync: SWITCH },
+  ...{ 'max-age': TEXT, 'max-sender-bytes': TEXT, 'trust-proxy': { ...TEXT, multiple: true } },
   ...{ relay: TEXT, format: TEXT, service: TEXT },
   ...{ 'max-body-bytes': TEXT, 'max-unpacked-bytes': TEXT, 'max-depth': TEXT, 'max-rate': TEXT, 'body-timeout': TEXT },
 } as const;
@@ -67,7 +74,9 @@ function relayHeaders(text = ''): Record<string, string> {
 function optionsOf(flags: Flags): CollectorOptions {
   const { relay: url, format, service, gzip, fsync } = flags;
   const relaying = url !== undefined;
-  const foreign = relaying ? ['file', 'max-bytes', 'rotate-every', 'max-backups', 'fsync'] : ['format', 'service'];
+  const foreign = relaying
+    ? ['file', 'max-bytes', 'rotate-every', 'max-backups', 'max-age', 'fsync']
+    : ['format', 'service'];
   const stray = foreign.find((flag) => flag in flags);
   if (stray) throw new UsageError(`--${stray} has no meaning ${relaying ? 'with' : 'without'} --relay.`);
   if (relaying && !format) throw new UsageError('--relay needs --format, such as otlp or elasticsearch.');
@@ -78,6 +87,7 @@ function optionsOf(flags: Flags): CollectorOptions {
     maxBytes: number('max-bytes'),
     rotateEvery: number('rotate-every', milliseconds),
     maxBackups: number('max-backups'),
+    maxAge: number('max-age', milliseconds),
   };
   // createCollector checks the values, and takes `undefined` for the default.
   return {
@@ -85,12 +95,14 @@ function optionsOf(flags: Flags): CollectorOptions {
       ? { relay: { url, format, service, gzip, headers: relayHeaders(process.env.HINDLOG_RELAY_HEADERS) } }
       : { file: { path: flags.file, fsync, gzip, ...rotation } }),
     origins: flags.origin,
+    trustedProxies: flags['trust-proxy'],
     levels: flags.levels,
     token: process.env.HINDLOG_TOKEN,
     maxBodyBytes: number('max-body-bytes'),
     maxUnpackedBytes: number('max-unpacked-bytes'),
     maxDepth: number('max-depth'),
     maxRate: number('max-rate'),
+    maxSenderBytes: number('max-sender-bytes'),
     bodyTimeout: number('body-timeout', milliseconds),
   } as CollectorOptions;
 }
@@ -98,6 +110,7 @@ function optionsOf(flags: Flags): CollectorOptions {
 const NAMES: Record<string, string> = {
   path: '--file',
   origins: '--origin',
+  trustedProxies: '--trust-proxy',
   url: '--relay',
   token: 'HINDLOG_TOKEN',
   headers: 'HINDLOG_RELAY_HEADERS',
@@ -134,7 +147,7 @@ export const run: Command = async (args) => {
     await collector.close();
     throw new UsageError(`${error.message}. Choose another --port or --host.`);
   });
-  const stopping = new Promise((stop) => ['SIGINT', 'SIGTERM'].forEach((signal) => process.once(signal, stop)));
+  const stopping = untilStopped();
   const url = `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}/`;
   const where = flags.relay ? `for ${new URL(flags.relay).origin}` : `into ${flags.file ?? DEFAULT_PATH}`;
   console.log('%s', `Collecting at ${url} ${where}`);
