@@ -1,13 +1,13 @@
 // What the other folders of this package use beyond the public entry. None of it is a promise to users.
 
-export { settle } from './actions/settle.js';
-export { checkActionOptions, headersOf } from './actions/span.js';
-export { parseTraceHeaders } from './actions/traceparent.js';
-export { failContext } from './actions/track.js';
-export { hideLabelled } from './call/arguments.js';
-export { ambientContext, runInContext } from './call/context.js';
-export { logRecord } from './call/log.js';
-export { addFields, contextFor, createLoggerState, isWanted, type LoggerState } from './call/logger-state.js';
+export { settle } from './front/settle.js';
+export { checkActionOptions, headersOf } from './front/span.js';
+export { parseTraceHeaders } from './front/traceparent.js';
+export { failContext } from './front/track.js';
+export { hideLabelled } from './engine/arguments.js';
+export { ambientContext, runInContext } from './front/context.js';
+export { logRecord } from './engine/log.js';
+export { addFields, contextFor, createLoggerState, isWanted, type LoggerState } from './front/logger-state.js';
 export { intercept } from './capture/intercept.js';
 export {
   captureUncaught,
@@ -30,7 +30,7 @@ export type { AfterCall } from './host/patch.js';
 export { randomHex } from './host/random.js';
 export { deadline, immediate, later, microtask, sleep, withTimeout } from './host/timers.js';
 export { outsideZone } from './host/zone.js';
-export { getShared } from './pipeline/get-shared.js';
+export { getShared } from './engine/get-shared.js';
 export { createPipeline } from './pipeline/pipeline.js';
 export { holdLevel, reroute } from './pipeline/route.js';
 export {
@@ -45,7 +45,7 @@ export {
   publish,
   report,
   reportFault,
-} from './pipeline/services.js';
+} from './engine/services.js';
 export { RANK, rankOf } from './record/level.js';
 export type { Draft } from './record/record.js';
 export { isRecord, parseRecord } from './record/validate.js';
@@ -77,7 +77,7 @@ export { CAPTURED, ensurePrinted } from './sinks/console-sink.js';
 export type { Cursor, CursorRange, RingWatcher } from './sinks/cursor.js';
 export { isSameRecord, parseReadOptions, selectRecords } from './sinks/read-options.js';
 export { checkFilters, checkSink, sinkOptions } from './sinks/sink-options.js';
-export { forgetTask, joinTask, leaveScope, openScope } from './tracking/scope.js';
+export { forgetTask, joinTask, leaveScope, openScope } from './front/scope.js';
 export { Backlog, type Line, type Sized } from './util/backlog.js';
 export { backoffDelay } from './util/backoff.js';
 export { createBudget } from './util/budget.js';

@@ -1,5 +1,5 @@
+import { isFirstOccurrence, report } from '../engine/services.js';
 import { type BeforeCall, patch } from '../host/patch.js';
-import { isFirstOccurrence, report } from '../pipeline/services.js';
 
 /** Puts `hook` in front of a method, and returns the undo. One that the host has locked is skipped and reported once. */
 export function intercept(target: object, name: string, hook: BeforeCall): () => void {

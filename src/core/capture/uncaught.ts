@@ -1,14 +1,14 @@
 // Records what nobody caught. Pages and workers share it, so it knows their events only by shape.
 
-import { failContext } from '../actions/track.js';
-import { logRecord } from '../call/log.js';
-import { createLoggerState, isWanted } from '../call/logger-state.js';
+import { getShared } from '../engine/get-shared.js';
+import { logRecord } from '../engine/log.js';
+import { countDropped, featureState } from '../engine/services.js';
 import { createRateLimiter, REPEATS } from '../filters/rate-limiter.js';
+import { createLoggerState, isWanted } from '../front/logger-state.js';
+import { failContext } from '../front/track.js';
 import { host } from '../host/globals.js';
 import { listen, together } from '../host/listen.js';
 import { patch } from '../host/patch.js';
-import { getShared } from '../pipeline/get-shared.js';
-import { countDropped, featureState } from '../pipeline/services.js';
 import { RANK } from '../record/level.js';
 import { copyError, createCopier } from '../sanitize/copy.js';
 import { isError } from '../sanitize/summary.js';

@@ -1,6 +1,6 @@
-import { addFields } from '../call/logger-state.js';
+import { emptySettings, getShared } from '../engine/get-shared.js';
+import { addFields } from '../front/logger-state.js';
 import { outsideZone } from '../host/zone.js';
-import { emptySettings, getShared } from '../pipeline/get-shared.js';
 import type { DropReason, Settings, Shared, SinkState } from '../shared/contract.js';
 import { submitFault } from '../shared/diagnostics.js';
 import { type Config, parseConfig, sinksOf } from './settings.js';

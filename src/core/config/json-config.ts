@@ -1,10 +1,10 @@
 // A configuration from plain JSON, after Python's dictConfig: parts are defined by name, then referred to.
 
+import { getShared } from '../engine/get-shared.js';
 import { nameFilter, rateLimitFilter, sampleFilter } from '../filters/filters.js';
 import { jsonFormat, logfmtFormat } from '../format/formats.js';
 import type { Formatter } from '../format/line.js';
 import { textFormat } from '../format/text-format.js';
-import { getShared } from '../pipeline/get-shared.js';
 import { rankOf } from '../record/level.js';
 import { memoryRing } from '../rings/memory-ring.js';
 import { redactCardNumbers, redactEmails } from '../sanitize/patterns.js';

@@ -1,5 +1,6 @@
 // Checks a configuration whole, before any of it is applied.
 
+import { parseRules, type TrackingOptions } from '../front/scope.js';
 import { type LevelInput, rankOf } from '../record/level.js';
 import type { Fields } from '../record/record.js';
 import { copyFields, createCopier } from '../sanitize/copy.js';
@@ -9,7 +10,6 @@ import { sinkStates } from '../shared/features.js';
 import { consoleSink } from '../sinks/console-sink.js';
 import { checkFilters, checkSink } from '../sinks/sink-options.js';
 import type { Filter, Sink } from '../sinks/sink.js';
-import { parseRules, type TrackingOptions } from '../tracking/scope.js';
 import { check, checkFlag, checkKeys, checkList, checkLoggerName, checkSwitch, isObject } from '../util/check.js';
 
 export interface LoggerConfig {

@@ -1,4 +1,4 @@
-import { getShared } from '../pipeline/get-shared.js';
+import { getShared } from '../engine/get-shared.js';
 import { lineage } from '../pipeline/route.js';
 import { RANK } from '../record/level.js';
 import type { LogRecord } from '../record/record.js';

@@ -1,7 +1,7 @@
+import { addHooks } from '../engine/services.js';
 import { now } from '../host/globals.js';
 import { listenForPageEnd, together } from '../host/listen.js';
 import { later } from '../host/timers.js';
-import { addHooks } from '../pipeline/services.js';
 
 export interface Rate {
   /** How many of a kind pass in each interval. */

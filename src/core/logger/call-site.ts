@@ -1,4 +1,4 @@
-import { getShared } from '../pipeline/get-shared.js';
+import { getShared } from '../engine/get-shared.js';
 import type { CallSite, Draft } from '../record/record.js';
 import { copyText } from '../sanitize/copy.js';
 import { cleanUrl } from '../sanitize/url.js';

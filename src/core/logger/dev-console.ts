@@ -1,9 +1,9 @@
-import { levelNow } from '../call/logger-state.js';
+import { getShared } from '../engine/get-shared.js';
+import { levelNow } from '../front/logger-state.js';
+import { cachedLoggers, type Logger, stateOf } from '../front/logger.js';
 import { host } from '../host/globals.js';
-import { getShared } from '../pipeline/get-shared.js';
 import { RANK } from '../record/level.js';
 import { consoleMethod } from '../sinks/console-sink.js';
-import { cachedLoggers, type Logger, stateOf } from './logger.js';
 
 /** Errors take the usual way, because they must still release what is held. */
 const DIRECT = ['trace', 'debug', 'info', 'warn'] as const;

@@ -1,9 +1,9 @@
-import { settle } from '../actions/settle.js';
-import { ACTION_OPTIONS, type ActionOptions, checkActionOptions } from '../actions/span.js';
+import { getLogger, type Logger } from '../front/logger.js';
+import { settle } from '../front/settle.js';
+import { ACTION_OPTIONS, type ActionOptions, checkActionOptions } from '../front/span.js';
 import type { Fields } from '../record/record.js';
 import { check, checkFlag, checkFunction, checkKeys } from '../util/check.js';
 import { wrapFunction } from '../util/wrap-function.js';
-import { getLogger, type Logger } from './logger.js';
 
 export interface LogCallOptions extends ActionOptions {
   /** Default: the root logger. */

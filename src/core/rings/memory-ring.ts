@@ -1,4 +1,4 @@
-import { forgetPast } from '../pipeline/services.js';
+import { forgetPast } from '../engine/services.js';
 import type { LogRecord } from '../record/record.js';
 import type { RingWatcher } from '../sinks/cursor.js';
 import { parseReadOptions, selectRecords } from '../sinks/read-options.js';

@@ -1,9 +1,9 @@
 // The rules of tracking: what is held, and what a failure releases. test/core/tracking/model.ts says the same plainly.
 
+import { createScope, forgetTask } from '../front/scope.js';
 import type { LogRecord } from '../record/record.js';
 import type { FailCommand, LogCommand, Scope, ScopeCommand, Shared } from '../shared/contract.js';
 import { createDiagnostic } from '../shared/diagnostics.js';
-import { createScope, forgetTask } from './scope.js';
 import { type Entry, type ScopeBuffer, Store } from './store.js';
 
 export interface Tracker {

@@ -1,12 +1,12 @@
 // What the rest of the package asks of the pipeline.
 
+import { runFilters } from '../pipeline/filter.js';
 import type { Level } from '../record/level.js';
 import type { Draft, LogRecord } from '../record/record.js';
 import type { DropReason, Hooks, Observer } from '../shared/contract.js';
 import { createDiagnostic, type DiagnosticFields, isNewFault, submitFault } from '../shared/diagnostics.js';
 import { stateIn } from '../shared/features.js';
 import type { Filter } from '../sinks/sink.js';
-import { runFilters } from './filter.js';
 import { getShared } from './get-shared.js';
 
 /** A record of the toolkit's own, on the logger `hindlog.<topic>`. */

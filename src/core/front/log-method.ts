@@ -1,7 +1,7 @@
-import { logRecord } from '../call/log.js';
-import { contextFor, isWanted, type LoggerState } from '../call/logger-state.js';
+import { logRecord } from '../engine/log.js';
 import type { Level } from '../record/level.js';
 import type { Fields, FieldTypes } from '../record/record.js';
+import { contextFor, isWanted, type LoggerState } from './logger-state.js';
 
 interface UntypedLogMethod {
   /** A function is called for its fields only if the record is wanted. A field named `error` becomes the record's error. */

@@ -1,9 +1,9 @@
+import { bridgeVersion1 } from '../compat/release-0.1.js';
 import { onGlobal } from '../host/globals.js';
+import { createPipeline } from '../pipeline/pipeline.js';
 import { createIdentity } from '../record/create.js';
 import { createRedactor } from '../sanitize/redact.js';
 import { type Settings, type Shared, SHARED_KEY } from '../shared/contract.js';
-import { createPipeline } from './pipeline.js';
-import { bridgeVersion1 } from './version-1.js';
 
 let found: Shared | undefined;
 

@@ -1,8 +1,8 @@
-import { runInContext } from '../call/context.js';
-import { contextFor, levelInPlace, type LoggerState, withOwnContext } from '../call/logger-state.js';
 import type { Context, FailCommand, Shared } from '../shared/contract.js';
 import { failureRules } from '../shared/features.js';
-import { leaveScope, liveScope, openScope, parseRules, type TrackingOptions } from '../tracking/scope.js';
+import { runInContext } from './context.js';
+import { contextFor, levelInPlace, type LoggerState, withOwnContext } from './logger-state.js';
+import { leaveScope, liveScope, openScope, parseRules, type TrackingOptions } from './scope.js';
 import { settle } from './settle.js';
 
 /** Releases what a failure in this context releases. */

@@ -4,9 +4,9 @@ import type { Fields } from '../record/record.js';
 import { copyFields, createCopier } from '../sanitize/copy.js';
 import type { Redactor } from '../sanitize/redact.js';
 import type { Context, Route, Shared } from '../shared/contract.js';
-import { liveScope } from '../tracking/scope.js';
 import type { JsonObject } from '../util/json.js';
 import { ambientContext, mergeContexts } from './context.js';
+import { liveScope } from './scope.js';
 
 /** All that a logger is: a name, bound fields and, for some, a context. */
 export interface LoggerState {

@@ -1,6 +1,6 @@
-import { ambientContext, runInContext } from '../call/context.js';
-import { addFields } from '../call/logger-state.js';
-import { getShared } from '../pipeline/get-shared.js';
+import { getShared } from '../engine/get-shared.js';
+import { ambientContext, runInContext } from '../front/context.js';
+import { addFields } from '../front/logger-state.js';
 import { type LevelInput, rankOf } from '../record/level.js';
 import type { Fields } from '../record/record.js';
 import { checkFunction, checkKeys } from '../util/check.js';

@@ -1,5 +1,5 @@
 import type { Context, Shared } from '../shared/contract.js';
-import { isInside, liveScope } from '../tracking/scope.js';
+import { isInside, liveScope } from './scope.js';
 
 export function ambientContext({ ambient }: Shared): Context | undefined {
   return ambient.storage ? ambient.storage.getStore() : ambient.cell.current;

@@ -1,12 +1,11 @@
 // The life of one action: its ids, its scope and its records.
 
-import { resolveFields } from '../call/arguments.js';
-import { baseFields, guarded, submitRecord } from '../call/log.js';
-import { addFields, contextFor, isWanted, type LoggerState, withOwnContext } from '../call/logger-state.js';
+import { resolveFields } from '../engine/arguments.js';
+import { baseFields, guarded, submitRecord } from '../engine/log.js';
+import { report } from '../engine/services.js';
 import { clock } from '../host/globals.js';
 import { randomHex } from '../host/random.js';
 import { later } from '../host/timers.js';
-import { report } from '../pipeline/services.js';
 import { createRecord, fillMessage, type Identity } from '../record/create.js';
 import { type Level, type LevelInput, levelOf, OFF, RANK } from '../record/level.js';
 import type { Draft, Fields, Note } from '../record/record.js';
@@ -14,9 +13,10 @@ import { parseMessage } from '../record/template.js';
 import { type Copier, copyError, copyFields, copyValue, MAX_SIZE, textOf } from '../sanitize/copy.js';
 import { adopt } from '../shared/adopt.js';
 import type { Context, Place, Scope, Shared, SpanContext } from '../shared/contract.js';
-import { joinTask, leaveScope, liveScope, openTask, shareTask } from '../tracking/scope.js';
 import { check, checkDuration, checkFlag, checkKeys } from '../util/check.js';
 import type { JsonObject } from '../util/json.js';
+import { addFields, contextFor, isWanted, type LoggerState, withOwnContext } from './logger-state.js';
+import { joinTask, leaveScope, liveScope, openTask, shareTask } from './scope.js';
 import { formatTraceHeaders, type TraceHeaders } from './traceparent.js';
 import { failWork, isCancellation } from './track.js';
 

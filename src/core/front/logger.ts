@@ -1,8 +1,13 @@
-import { settle } from '../actions/settle.js';
-import { type ActionOptions, Span } from '../actions/span.js';
-import { parseTraceHeaders, traceHeader, type TraceHeaders, type TraceInput } from '../actions/traceparent.js';
-import { track } from '../actions/track.js';
-import { runInContext } from '../call/context.js';
+import { getShared } from '../engine/get-shared.js';
+import { report } from '../engine/services.js';
+import { reroute } from '../pipeline/route.js';
+import { type LevelInput, RANK, rankOf } from '../record/level.js';
+import type { Fields } from '../record/record.js';
+import type { Scope, SpanContext } from '../shared/contract.js';
+import { check, checkFunction } from '../util/check.js';
+import { wrapFunction } from '../util/wrap-function.js';
+import { runInContext } from './context.js';
+import { createLogMethod, type LogMethod } from './log-method.js';
 import {
   contextFor,
   createLoggerState,
@@ -11,17 +16,12 @@ import {
   type LoggerState,
   withFields,
   withOwnContext,
-} from '../call/logger-state.js';
-import { getShared } from '../pipeline/get-shared.js';
-import { reroute } from '../pipeline/route.js';
-import { report } from '../pipeline/services.js';
-import { type LevelInput, RANK, rankOf } from '../record/level.js';
-import type { Fields } from '../record/record.js';
-import type { Scope, SpanContext } from '../shared/contract.js';
-import { createScope, parseRules, type TrackingOptions } from '../tracking/scope.js';
-import { check, checkFunction } from '../util/check.js';
-import { wrapFunction } from '../util/wrap-function.js';
-import { createLogMethod, type LogMethod } from './log-method.js';
+} from './logger-state.js';
+import { createScope, parseRules, type TrackingOptions } from './scope.js';
+import { settle } from './settle.js';
+import { type ActionOptions, Span } from './span.js';
+import { parseTraceHeaders, traceHeader, type TraceHeaders, type TraceInput } from './traceparent.js';
+import { track } from './track.js';
 
 /** Set by the class, which alone can read it. A `static` block would be a syntax error before Safari 16.4. */
 let readState: (logger: Logger) => LoggerState;

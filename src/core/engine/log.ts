@@ -1,5 +1,7 @@
 // From a log call to a record in the pipeline.
 
+import { boundFields, levelInPlace, type LoggerState } from '../front/logger-state.js';
+import { liveScope } from '../front/scope.js';
 import { host } from '../host/globals.js';
 import { createRecord, fillMessage } from '../record/create.js';
 import { type Level, RANK } from '../record/level.js';
@@ -19,9 +21,7 @@ import {
 import type { Context, LogCommand, Shared } from '../shared/contract.js';
 import { submitFault } from '../shared/diagnostics.js';
 import { failureRules } from '../shared/features.js';
-import { liveScope } from '../tracking/scope.js';
 import { errorAmong, errorIn, type ErrorKey, isUsualCall, resolveFields, sortArguments } from './arguments.js';
-import { boundFields, levelInPlace, type LoggerState } from './logger-state.js';
 
 /** Roughly what a record's own keys and ids add to its JSON. */
 const OVERHEAD = 150;
