@@ -40,6 +40,8 @@ export default [
   {
     input: [...entryPoints, bin.hindlog, VIEW_PAGE].map(sourceOf),
     external: (id) => id !== BUILT_IN && isPackage(id),
+    // Or Rollup leaves bare imports in the files, which bundlers warn of in a package with no side effects.
+    treeshake: { moduleSideEffects: false },
     // One module for each source file, so that users' bundlers can leave out whole files.
     output: {
       dir: 'dist',

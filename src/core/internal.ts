@@ -3,11 +3,13 @@
 export { settle } from './front/settle.js';
 export { checkActionOptions, headersOf } from './front/span.js';
 export { parseTraceHeaders } from './front/traceparent.js';
-export { failContext } from './front/track.js';
-export { hideLabelled } from './engine/arguments.js';
+export { failContext } from './engine/log.js';
+export { hideLabelled } from './record/message.js';
 export { ambientContext, runInContext } from './front/context.js';
 export { logRecord } from './engine/log.js';
-export { addFields, contextFor, createLoggerState, isWanted, type LoggerState } from './front/logger-state.js';
+export { addFields } from './engine/fields.js';
+export { contextFor, createLoggerState, isWanted } from './front/logger-state.js';
+export { type LoggerState } from './shared/front-contract.js';
 export { intercept } from './capture/intercept.js';
 export {
   captureUncaught,
@@ -36,6 +38,8 @@ export { holdLevel, reroute } from './pipeline/route.js';
 export {
   addHooks,
   addObserver,
+  addStep,
+  logOn,
   applyFilters,
   countDropped,
   diagnostic,
@@ -49,7 +53,9 @@ export {
 export { RANK, rankOf } from './record/level.js';
 export type { Draft } from './record/record.js';
 export { isRecord, parseRecord } from './record/validate.js';
-export { copyText, copyValue, createCopier, textOf } from './sanitize/copy.js';
+export { copyText, textOf } from './sanitize/copy-text.js';
+export { copyValue } from './sanitize/copy.js';
+export { createCopier } from './sanitize/copy.js';
 export { operationOf } from './sanitize/graphql.js';
 export { isFailedResponse, summariseHttpError } from './sanitize/http-error.js';
 export { createRedactor, type Redactor } from './sanitize/redact.js';
@@ -77,7 +83,8 @@ export { CAPTURED, ensurePrinted } from './sinks/console-sink.js';
 export type { Cursor, CursorRange, RingWatcher } from './sinks/cursor.js';
 export { isSameRecord, parseReadOptions, selectRecords } from './sinks/read-options.js';
 export { checkFilters, checkSink, sinkOptions } from './sinks/sink-options.js';
-export { forgetTask, joinTask, leaveScope, openScope } from './front/scope.js';
+export { forgetTask } from './shared/scopes.js';
+export { joinTask, leaveScope, openScope } from './front/scope.js';
 export { Backlog, type Line, type Sized } from './util/backlog.js';
 export { backoffDelay } from './util/backoff.js';
 export { createBudget } from './util/budget.js';
@@ -96,3 +103,4 @@ export { toJson, toWellFormed } from './util/json.js';
 export { findLastIndex, hasOwn, lastOf } from './util/language.js';
 export { checkOrigin } from './util/origin.js';
 export { utf8Length } from './util/utf8.js';
+export { isConfigured } from './shared/features.js';

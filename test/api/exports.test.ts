@@ -12,6 +12,8 @@ const PUBLIC = {
     captureCallSites configFromJson configure consoleSink flush getLogger jsonFormat logCall logfmtFormat
     memoryRing nameFilter overrideLevels rateLimitFilter redactCardNumbers redactEmails sampleFilter setFields
     shutdown startDevConsole stats textFormat withContext`,
+  'hindlog/api': `Action ActionOptions FieldTypes Fields Level LevelInput LogMethod Logger TraceHeaders TraceInput
+    TrackingLogger TrackingOptions captureEarly getLogger`,
   'hindlog/idb': `RingBuffer RingBufferOptions RingBufferStats ringBuffer`,
   'hindlog/worker': `ExposeOptions ForwardLogsOptions LogSender ReceiveLogsOptions expose forwardLogs
     receiveLogs wrap`,
@@ -45,7 +47,11 @@ const files = Object.fromEntries(
 );
 
 test('the package exports these names and no others', () => {
-  const program = ts.createProgram(Object.values(files), { noResolve: true, noLib: true, types: [] });
+  const program = ts.createProgram([...Object.values(files), 'src/core/api.ts'], {
+    noResolve: true,
+    noLib: true,
+    types: [],
+  });
   const checker = program.getTypeChecker();
   const namesIn = (file) =>
     checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))).map(({ name }) => name);

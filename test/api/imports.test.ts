@@ -6,6 +6,7 @@ import { expect, test } from 'vitest';
 /** What each folder may import: other folders, packages, and 'node' for Node's own modules. */
 const ALLOWED = {
   core: [],
+  api: ['core', 'browser'],
   idb: ['core', 'idb-keyval'],
   worker: ['core', 'comlink'],
   browser: ['core', 'idb', 'idb-keyval'],
@@ -49,7 +50,7 @@ test('each folder imports only what it may', () => {
 
 /** Each folder of the core may import only those before it. */
 const CORE_ORDER =
-  'host util sanitize record format sinks shared tracking pipeline rings call actions logger filters capture config'.split(
+  'host util sanitize record format sinks shared compat front tracking pipeline engine rings logger filters capture config'.split(
     ' ',
   );
 
@@ -67,9 +68,10 @@ test("the core's folders import only those before them", () => {
   expect(refused).toEqual([]);
 });
 
-test('other folders reach the core through its two entries', () => {
+test('other folders reach the core through its three entries', () => {
   const fromOutside = [...imports].filter(([file]) => ownerOf(file) !== 'core').flatMap(([, ids]) => ids);
   expect([...new Set(fromOutside.filter((id) => id.startsWith('core/')))].sort()).toEqual([
+    'core/api.ts',
     'core/index.ts',
     'core/internal.ts',
   ]);

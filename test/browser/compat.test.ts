@@ -1,4 +1,4 @@
-// Runs the released code against today's. In pages and workers, `old` is the release and `kit` is today's.
+// Runs each release's code against today's. In pages and workers, `old` is the release and `kit` is today's.
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,11 +6,11 @@ import { pathToFileURL } from 'node:url';
 import * as tree from 'hindlog/tree';
 import { parseAst } from 'rollup/parseAst';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import { buildRelease, HAS_HISTORY, RELEASE } from './support/release.ts';
+import { buildRelease, HAS_HISTORY, RELEASES } from './support/release.ts';
 import { BRIEF } from './support/engines.ts';
 import { inBrowsers } from './support/suite.ts';
 
-if (!HAS_HISTORY) console.log(`Left out: the tests against release ${RELEASE}, which this clone's history lacks.`);
+if (!HAS_HISTORY) console.log("Left out: the tests against earlier releases, which this clone's history lacks.");
 
 const BOTH_WAYS = [
   ['old', 'kit'],
@@ -26,19 +26,23 @@ async function readWith({ readLog }, bytes) {
   return records;
 }
 
-describe.runIf(HAS_HISTORY)(`with release ${RELEASE}`, () => {
+describe.runIf(HAS_HISTORY).each(Object.entries(RELEASES))('with release %s', (_, commit) => {
   let folder;
   let script;
   let oldTools;
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), 'hindlog-release-'));
     const parts = ['core', 'idb', 'worker', 'browser', 'http'];
-    script = `${await buildRelease(parts, { format: 'iife', globalName: 'old' })}\nglobalThis.old = old;`;
-    const tools = await buildRelease(['node', 'tree', 'rollup'], {
-      format: 'esm',
-      platform: 'node',
-      mainFields: ['module', 'main'],
-    });
+    script = `${await buildRelease(parts, { format: 'iife', globalName: 'old' }, commit)}\nglobalThis.old = old;`;
+    const tools = await buildRelease(
+      ['node', 'tree', 'rollup'],
+      {
+        format: 'esm',
+        platform: 'node',
+        mainFields: ['module', 'main'],
+      },
+      commit,
+    );
     writeFileSync(join(folder, 'tools.mjs'), tools);
     oldTools = await import(pathToFileURL(join(folder, 'tools.mjs')).href);
   });

@@ -16,7 +16,7 @@ test('what is not imported costs nothing', async () => {
   const optional =
     /\/(filters|formats|text-format|json-config|patterns|call-site|dev-console|log-call|memory-ring)\.js/;
   const files = filesIn(await weigh(BUNDLES.core.source));
-  expect(files).toContain('dist/core/logger/logger.js');
+  expect(files).toContain('dist/core/front/logger.js');
   expect(files.filter((file) => optional.test(file) || !file.startsWith('dist/core/'))).toEqual([]);
 });
 

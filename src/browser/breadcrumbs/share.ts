@@ -1,6 +1,6 @@
 // Breadcrumbs are held like any record, but each kind has room of its own, so none pushes out anything but its like.
 
-import { featureState, getShared, type HeldRecord, lastOf } from '../../core/internal.js';
+import { addStep, featureState, getShared, type HeldRecord, lastOf } from '../../core/internal.js';
 
 const MAX_PER_KIND = 100;
 /** How often the same request is listed before the last one stands for the rest. */
@@ -8,10 +8,9 @@ const MAX_ALIKE = 3;
 
 /** Returns the undo. */
 export function holdApart(): () => void {
-  const { config, pipeline } = getShared();
-  const { held } = pipeline;
+  const { held } = getShared().pipeline;
   const shares = featureState('breadcrumbs.1', () => new Map<string, Set<HeldRecord>>());
-  config.shareOf = (record, scope) => {
+  return addStep('hold', (record, scope) => {
     const { logger, message, source, task } = record;
     // An uncaught error is held only if it is harmless or ignored.
     if (!/^hindlog\.(breadcrumb\.(click|key|navigation|request|state)|uncaught)$/.test(logger)) return undefined;
@@ -33,6 +32,5 @@ export function holdApart(): () => void {
       held.evict(oldest!);
     }
     return share;
-  };
-  return () => (config.shareOf = undefined);
+  });
 }

@@ -1,19 +1,15 @@
-import type { Json, Level } from '../../core/index.js';
+import { getLogger, type Json, type Level } from '../../core/index.js';
 import {
   type AfterCall,
   CAPTURED,
-  contextFor,
   copyValue,
   createCopier,
-  createLoggerState,
   getShared,
   hideLabelled,
   intercept,
   isError,
   isPlain,
-  isWanted,
-  type LoggerState,
-  logRecord,
+  logOn,
   RANK,
   textOf,
   together,
@@ -68,10 +64,9 @@ function wordsOf(given: unknown[], holder: unknown): unknown[] {
   return typeof msg === 'string' ? [msg] : [errorIn(holder)];
 }
 
-function record(state: LoggerState, level: Level, args: unknown[]): void {
-  const context = contextFor(state);
-  if (!isWanted(state, context, RANK[level])) return;
-  const copier = createCopier(state.shared.config.settings.redactor);
+function record(level: Level, args: unknown[]): void {
+  if (!getLogger(CAPTURED).isEnabled(level)) return;
+  const copier = createCopier(getShared().config.settings.redactor);
   const given = withoutGetters(args.slice(0, MAX_ARGUMENTS), copier.redactor);
   const holder = RANK[level] < RANK.warn || given.some(isError) ? undefined : given.find(errorIn);
   const error = holder ? errorIn(holder) : given.find(isError);
@@ -89,7 +84,7 @@ function record(state: LoggerState, level: Level, args: unknown[]): void {
     .map((value) => (value === holder ? without(value as object, error) : value))
     .filter((value) => value !== undefined);
   const cut = args.length - given.length;
-  logRecord(state, context, { level, literal: true }, cut ? `${message} [cut: ${cut} more arguments]` : message, {
+  logOn(CAPTURED, { level, literal: true }, cut ? `${message} [cut: ${cut} more arguments]` : message, {
     ...(error !== undefined && { error }),
     ...(objects.length && { args: objects }),
   });
@@ -110,7 +105,6 @@ function assertion([holds, ...rest]: unknown[]): unknown[] | undefined {
 /** Makes records, on 'hindlog.console', of the app's console calls. They still print, once. Returns its undo. */
 export function captureConsole(): () => void {
   const shared = getShared();
-  const state = createLoggerState(shared, CAPTURED);
   let inside = false;
 
   function before(method: string, args: unknown[]): AfterCall | undefined {
@@ -120,7 +114,7 @@ export function captureConsole(): () => void {
     try {
       const { untracked = (work) => work() } = shared.config.settings;
       const printed = method === 'assert' ? assertion(args) : args;
-      if (printed) untracked(() => record(state, LEVELS[method]!, printed));
+      if (printed) untracked(() => record(LEVELS[method]!, printed));
     } catch {
       // The call must print all the same.
     }

@@ -1,15 +1,10 @@
 import type { Level } from '../../core/index.js';
 import {
-  contextFor,
   countDropped,
-  createLoggerState,
   createRateLimiter,
-  getShared,
   hostValue,
   intercept,
-  isWanted,
-  logRecord,
-  RANK,
+  logOn,
   REPEATS,
   selectorOf,
   tagExtension,
@@ -35,11 +30,8 @@ function captureEvents<E>(
   begin = () => () => {},
 ): () => void {
   return single(topic, () => {
-    const shared = getShared();
-    const state = createLoggerState(shared, `hindlog.${topic}`);
     function record({ level, message, fields }: Finding, repeats?: number): void {
-      const context = contextFor(state);
-      if (isWanted(state, context, RANK[level])) logRecord(state, context, { level, repeats }, message, fields);
+      logOn(`hindlog.${topic}`, { level, repeats }, message, fields);
     }
     const limiter = createRateLimiter(REPEATS, record);
     function listener(event: E): void {

@@ -3,6 +3,7 @@ import {
   countDropped,
   diagnostic,
   getShared,
+  type Hooks,
   isFirstOccurrence,
   later,
   listen,
@@ -40,7 +41,6 @@ function reportUnavailable(): void {
 }
 
 function begin(): () => void {
-  const { config } = getShared();
   const waiting = new Map<string, () => void>();
   /** Each makes a record, once its samples have been collected. */
   const due: (() => void)[] = [];
@@ -94,7 +94,7 @@ function begin(): () => void {
     return () => {};
   }
 
-  config.onSlow = ({ task, action }, type, began, ended) => {
+  const slow: Hooks['slow'] = ({ task, action }, type, began, ended) => {
     function record(): void {
       waiting.delete(action);
       const end = now();
@@ -113,6 +113,7 @@ function begin(): () => void {
 
   return together(
     addHooks({
+      slow,
       async flush() {
         if (due.length) collect();
         await done;
@@ -124,7 +125,6 @@ function begin(): () => void {
       },
     }),
     () => {
-      config.onSlow = undefined;
       waiting.forEach((cancel) => cancel());
       cancelCollect?.();
       if (due.length) collect();

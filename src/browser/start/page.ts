@@ -1,7 +1,7 @@
 // Says where each error happened.
 
 import type { PageInfo } from '../../core/index.js';
-import { copyValue, createCopier, featureState, getShared, hostValue, RANK } from '../../core/internal.js';
+import { addStep, copyValue, createCopier, featureState, getShared, hostValue, RANK } from '../../core/internal.js';
 import { bareUrl } from '../util/request.js';
 import { single } from '../util/single.js';
 
@@ -19,18 +19,18 @@ export function describePage(url: unknown = globalThis.location?.href): PageInfo
 /** Adds `page` to error and fatal records. Returns its undo. */
 export function capturePage(): () => void {
   return single('page', () => {
-    const { config, identity } = getShared();
+    const { identity } = getShared();
     const first = identity.seq;
-    config.addPage = (record, earlyUrl) => {
+    return addStep('error', (record, earlyUrl) => {
       const isOwn = record.source === identity.source;
       // A crash report and the records it releases are another page's.
       if (record.page || record.released || record.logger === 'hindlog.crash') return;
       // An older copy of the package does not say where its early calls were made.
       if (isOwn && record.seq < first && !earlyUrl) return;
+      // Release 0.2 passes every diagnostic this way.
+      if (RANK[record.level] < RANK.error) return;
       // The page may have moved on while a worker's record was on its way.
-      if (RANK[record.level] >= RANK.error)
-        record.page = describePage(isOwn ? earlyUrl : pastUrls().find(([left]) => left > record.time)?.[1]);
-    };
-    return () => (config.addPage = undefined);
+      record.page = describePage(isOwn ? earlyUrl : pastUrls().find(([left]) => left > record.time)?.[1]);
+    });
   });
 }

@@ -10,6 +10,7 @@
 import type { LogRecord } from '../../core/index.js';
 import {
   addHooks,
+  addStep,
   countDropped,
   featureState,
   getShared,
@@ -43,7 +44,10 @@ function isCaptured({ logger, status, message, source }: LogRecord): boolean {
 
 /** The same for each record of one loop: its logger, and its URL without ids or else its level and line. */
 function kindOf({ logger, level, fields: { url, line } }: LogRecord): string {
-  return JSON.stringify([logger, typeof url === 'string' ? url.replace(/\/[\w-]*\d[\w-]*(?=\/|$)/g, '') : [level, line]]);
+  return JSON.stringify([
+    logger,
+    typeof url === 'string' ? url.replace(/\/[\w-]*\d[\w-]*(?=\/|$)/g, '') : [level, line],
+  ]);
 }
 
 /** A request's record comes this long after whatever caused it. */
@@ -201,11 +205,9 @@ class LoopGuard {
 }
 
 function startGuard(): () => void {
-  const { config } = getShared();
   const guard = new LoopGuard();
-  config.withhold = (record) => guard.takes(record);
   return together(
-    () => (config.withhold = undefined),
+    addStep('deliver', (record) => guard.takes(record)),
     () => guard.letThrough(),
     addHooks({ flush: () => guard.letThrough(), cleared: () => guard.clear() }),
     ...['click', 'keydown'].map((type) => listen(globalThis, type, () => guard.onInput(), true)),

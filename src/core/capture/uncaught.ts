@@ -1,16 +1,16 @@
 // Records what nobody caught. Pages and workers share it, so it knows their events only by shape.
 
 import { getShared } from '../engine/get-shared.js';
-import { logRecord } from '../engine/log.js';
-import { countDropped, featureState } from '../engine/services.js';
+import { failContext, logRecord } from '../engine/log.js';
+import { countDropped, featureState, logOn } from '../engine/services.js';
 import { createRateLimiter, REPEATS } from '../filters/rate-limiter.js';
-import { createLoggerState, isWanted } from '../front/logger-state.js';
-import { failContext } from '../front/track.js';
+import { runInContext } from '../front/context.js';
+import { createLoggerState } from '../front/logger-state.js';
 import { host } from '../host/globals.js';
 import { listen, together } from '../host/listen.js';
 import { patch } from '../host/patch.js';
-import { RANK } from '../record/level.js';
-import { copyError, createCopier } from '../sanitize/copy.js';
+import { copyError } from '../sanitize/copy-error.js';
+import { createCopier } from '../sanitize/copy.js';
 import { isError } from '../sanitize/summary.js';
 import { cleanUrl } from '../sanitize/url.js';
 import { failureRules, seenErrors } from '../shared/features.js';
@@ -28,6 +28,7 @@ export interface ErrorEventLike {
   readonly colno?: number;
 }
 
+const UNCAUGHT = 'hindlog.uncaught';
 const EXTENSION = /^(chrome|moz|safari(-web)?|ms-browser)-extension:|^webkit-masked-url:/;
 const FIRST_URL = /[a-z-]+:\/\//;
 
@@ -55,14 +56,20 @@ const titleOf = ({ name, message }: ErrorInfo): string => `${name}: ${message}`;
  */
 export function recordUncaught(message: string, fields: object, repeats?: number): void {
   const shared = getShared();
-  const state = createLoggerState(shared, 'hindlog.uncaught');
   const error = 'error' in fields ? copyOf(fields.error) : undefined;
   const title = error ? titleOf(error) : message;
   if (!HARMLESS.test(title) && !uncaughtState().isIgnored?.(title) && !failureRules(shared).isCutShort?.(error)) {
     failContext(shared, {}, { all: true });
-    logRecord(state, { level: 0 }, { level: 'error', folded: true, repeats }, message, fields);
-  } else if (isWanted(state, undefined, RANK.debug)) {
-    logRecord(state, undefined, { level: 'debug', repeats }, message, fields);
+    logRecord(
+      shared,
+      createLoggerState(UNCAUGHT),
+      { level: 0 },
+      { level: 'error', folded: true, repeats },
+      message,
+      fields,
+    );
+  } else {
+    runInContext(undefined, () => logOn(UNCAUGHT, { level: 'debug', repeats }, message, fields));
   }
 }
 

@@ -3,9 +3,10 @@
 
 import { whenOnGlobal } from '../host/globals.js';
 import { RANK } from '../record/level.js';
-import type { Command, Hooks, LogCommand, Observer, Scope, Shared } from '../shared/contract.js';
+import type { Command, DropReason, Hooks, LogCommand, Observer, Scope, Shared } from '../shared/contract.js';
 import { reportedFaults } from '../shared/diagnostics.js';
 import { seenErrors } from '../shared/features.js';
+import { RELEASE_01_KEY } from './no-engine.js';
 
 type Members = Record<string, unknown>;
 
@@ -17,6 +18,7 @@ interface OldState extends Members {
   routes: Map<string, { stale: boolean }>;
   watchers: Set<Hooks>;
   taps: Observer[];
+  dropped: Shared['dropped'];
   buffer?: Scope;
   held: { oldest?: OldEntry };
   early?: { steps: Command[] };
@@ -50,19 +52,25 @@ function attach(shared: Shared, old: OldState, inUse: boolean): void {
   }
 
   for (const part of [identity, config, ambient]) for (const key in part) link(part, key);
+  // Release 0.2's slots, which lead on to today's steps and hooks.
+  link(config, 'linger');
   link(config, 'addCallSite', 'stamp');
   link(pipeline.delivery, 'running');
   link(pipeline.delivery, 'filtering', 'offered');
-  Object.assign(dropped, inUse && old.dropped);
+  for (const reason of Object.keys(dropped) as DropReason[]) dropped[reason] += old.dropped[reason];
   pipeline.observers.push(...taps);
   // Ours runs first, so that no other hook sees a stale route.
   const others = [...hooks, ...watchers];
   hooks.clear();
-  for (const each of [{ configured, shutdown: pipeline.clear }, ...others]) hooks.add(each);
+  for (const each of [{ configured, shutdown: () => pipeline.clear() }, ...others]) hooks.add(each);
 
   // It only queues its commands while it believes that one is being applied, or that nothing is configured.
   const queue = Object.assign([], { push: (item: Command & { step?: Command }) => submit(item.step ?? item) });
-  define('early', () => pipeline.earlyRoom !== undefined && { steps: queue, records: 0 }, pipeline.activate);
+  define(
+    'early',
+    () => pipeline.earlyRoom !== undefined && { steps: queue, records: 0 },
+    () => pipeline.activate(),
+  );
   Object.assign(old, {
     phase: 1,
     queue,
@@ -82,6 +90,6 @@ function attach(shared: Shared, old: OldState, inUse: boolean): void {
     submit({ ...entry, op: 'log', scope: entry.scope === buffer ? undefined : entry.scope, level: RANK.fatal });
 }
 
-export function bridgeVersion1(shared: Shared): void {
-  whenOnGlobal('hindlog.realm.1', (old, wasThere) => attach(shared, old as OldState, wasThere));
+export function bridgeRelease01(shared: Shared): void {
+  whenOnGlobal(RELEASE_01_KEY, (old, wasThere) => attach(shared, old as OldState, wasThere));
 }

@@ -1,8 +1,9 @@
+import { addFields } from '../engine/fields.js';
 import { emptySettings, getShared } from '../engine/get-shared.js';
-import { addFields } from '../front/logger-state.js';
 import { outsideZone } from '../host/zone.js';
 import type { DropReason, Settings, Shared, SinkState } from '../shared/contract.js';
 import { submitFault } from '../shared/diagnostics.js';
+import { isConfigured } from '../shared/features.js';
 import { type Config, parseConfig, sinksOf } from './settings.js';
 
 async function finish(shared: Shared, { sink, pending }: SinkState, close = false): Promise<void> {
@@ -38,7 +39,7 @@ function applySettings(shared: Shared, settings: Settings, keepChanges: boolean)
 export function replaceSettings(shared: Shared, settings: Settings, keepChanges = false): Promise<unknown> {
   const kept = sinksOf(settings);
   const retired = [...sinksOf(shared.config.settings)].filter((sink) => !kept.has(sink));
-  applySettings(shared, settings, keepChanges || shared.pipeline.earlyRoom !== undefined);
+  applySettings(shared, settings, keepChanges || !isConfigured(shared));
   return finishAll(shared, retired);
 }
 

@@ -1,7 +1,7 @@
 // Changes to a running configuration.
 
+import { addFields } from '../engine/fields.js';
 import { getShared } from '../engine/get-shared.js';
-import { addFields } from '../front/logger-state.js';
 import { reroute } from '../pipeline/route.js';
 import { rankOf } from '../record/level.js';
 import type { Fields } from '../record/record.js';

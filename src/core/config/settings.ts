@@ -1,12 +1,12 @@
 // Checks a configuration whole, before any of it is applied.
 
-import { parseRules, type TrackingOptions } from '../front/scope.js';
 import { type LevelInput, rankOf } from '../record/level.js';
 import type { Fields } from '../record/record.js';
 import { copyFields, createCopier } from '../sanitize/copy.js';
 import { createRedactor, type RedactOptions } from '../sanitize/redact.js';
 import type { LoggerSettings, Settings, Shared, SinkState } from '../shared/contract.js';
 import { sinkStates } from '../shared/features.js';
+import { DEFAULT_RULES, parseRules, type TrackingOptions } from '../shared/scopes.js';
 import { consoleSink } from '../sinks/console-sink.js';
 import { checkFilters, checkSink } from '../sinks/sink-options.js';
 import type { Filter, Sink } from '../sinks/sink.js';
@@ -87,7 +87,7 @@ export function parseConfig(shared: Shared, config: Config): Settings {
   return {
     levels,
     loggers,
-    tracking: tracking ? parseRules(tracking === true ? {} : tracking, 'tracking') : undefined,
+    tracking: tracking ? { ...DEFAULT_RULES, ...parseRules(tracking === true ? {} : tracking, 'tracking') } : undefined,
     redactor,
     redact,
     untracked,

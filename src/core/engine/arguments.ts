@@ -2,12 +2,9 @@
 
 import { RANK } from '../record/level.js';
 import { specifiersOf } from '../record/specifiers.js';
-import { isCopiedError } from '../sanitize/copy.js';
+import { isCopiedError } from '../sanitize/copy-text.js';
 import { isFailedResponse } from '../sanitize/http-error.js';
-import { areNames } from '../sanitize/keys.js';
-import type { Redactor } from '../sanitize/redact.js';
 import { isError, isPlain } from '../sanitize/summary.js';
-import { REDACTED } from '../sanitize/text.js';
 import { unwrapVue } from '../sanitize/vue.js';
 import type { ErrorInfo, JsonObject } from '../util/json.js';
 import { hasOwn, lastOf } from '../util/language.js';
@@ -24,15 +21,6 @@ export interface Arguments {
   readonly extras?: unknown[];
   /** The message has specifiers, and values for them. */
   readonly formats?: boolean;
-}
-
-/** Calls lazy fields. If they throw, that is what the record's fields say. */
-export function resolveFields(fields: unknown): unknown {
-  try {
-    return unwrapVue(typeof fields === 'function' ? (fields as () => unknown)() : fields);
-  } catch (thrown) {
-    return { lazyFieldsThrew: thrown };
-  }
 }
 
 /** The error under a key of a caller's fields, if it can be read. */
@@ -55,20 +43,6 @@ export function errorAmong(copied: JsonObject, given: object): ErrorInfo | undef
     if (isCopiedError(value) && hasOwn(given, key)) return value;
   }
   return undefined;
-}
-
-const LABEL = /([\w -]+)[:=]\s*(?:%[sd])?$|^[\w-]+$/;
-
-/** In console's style the argument before a value is its key, as in `log.debug('token:', token)`. */
-export function hideLabelled(redactor: Redactor, label: unknown, value: unknown): unknown {
-  if (typeof label !== 'string' || (typeof value !== 'string' && typeof value !== 'number')) return value;
-  const [word, words] = LABEL.exec(label.slice(-40)) ?? [];
-  const key = words ?? word;
-  if (!key || !redactor.isSecret(key)) return value;
-  const text = `${value}`.slice(0, 100);
-  // A word by itself may only be a tag, as in `log.info('auth', 'session restored')`.
-  if (!words && (text.includes(' ') || areNames(key, text))) return value;
-  return redactor.clean(`${key}: ${text}`).startsWith(`${key}: ${REDACTED}`) ? REDACTED : value;
 }
 
 const standsForError = (value: unknown): boolean => isError(value) || isFailedResponse(value);
@@ -99,21 +73,11 @@ function sortLoneFields(fields: object): Arguments {
 }
 
 /** For any call but the usual one. `second` has been resolved. */
-export function sortArguments(
-  redactor: Redactor,
-  rank: number,
-  first: unknown,
-  second: unknown,
-  more: unknown[],
-): Arguments {
+export function sortArguments(rank: number, first: unknown, second: unknown, more: unknown[]): Arguments {
   first = unwrapVue(first);
   if (second === undefined && !more.length && isPlain(first) && !isFailedResponse(first)) return sortLoneFields(first);
   if (isPlain(first) && isError(second)) [first, second] = [second, first];
-  // A specifier's value is judged later, by the words before that specifier.
-  const hide = (label: unknown, value: unknown): unknown =>
-    countValues(label, [value]) ? value : hideLabelled(redactor, label, value);
-  more = more.map((value, at, all) => unwrapVue(hide(at ? all[at - 1] : second, value)));
-  second = hide(first, second);
+  more = more.map(unwrapVue);
   // pino's order has the fields or the error first, and then the message.
   const isSwapped = typeof second === 'string' && typeof first === 'object' && !!first;
   const message = isSwapped ? second : first;

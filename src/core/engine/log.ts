@@ -1,42 +1,34 @@
 // From a log call to a record in the pipeline.
 
-import { boundFields, levelInPlace, type LoggerState } from '../front/logger-state.js';
-import { liveScope } from '../front/scope.js';
-import { host } from '../host/globals.js';
-import { createRecord, fillMessage } from '../record/create.js';
-import { type Level, RANK } from '../record/level.js';
+import { MAX_NESTING, resolveFields } from '../front/callers-values.js';
+import type { Call, LoggerState } from '../shared/front-contract.js';
+import { createRecord } from '../record/create.js';
+import { RANK } from '../record/level.js';
+import { fillMessage, fillSpecifiers, hideLabelledValues } from '../record/message.js';
+import { callTime, replayedMoment } from '../record/moment.js';
 import type { LogRecord } from '../record/record.js';
-import { fillSpecifiers } from '../record/specifiers.js';
-import {
-  type Copier,
-  copyError,
-  copyFields,
-  copyPlainFields,
-  copyText,
-  copyValue,
-  createCopier,
-  type Target,
-  textOf,
-} from '../sanitize/copy.js';
-import type { Context, LogCommand, Shared } from '../shared/contract.js';
+import type { Copier } from '../sanitize/copier.js';
+import { copyError } from '../sanitize/copy-error.js';
+import { copyText, textOf } from '../sanitize/copy-text.js';
+import { copyFields, copyPlainFields, copyValue, createCopier } from '../sanitize/copy.js';
+import type { Context, FailCommand, LogCommand, Route, Shared } from '../shared/contract.js';
 import { submitFault } from '../shared/diagnostics.js';
 import { failureRules } from '../shared/features.js';
-import { errorAmong, errorIn, type ErrorKey, isUsualCall, resolveFields, sortArguments } from './arguments.js';
+import { unclosedScope } from '../shared/scopes.js';
+import { runSteps, type Steps, stepsOf } from '../shared/steps.js';
+import { errorAmong, errorIn, type ErrorKey, isUsualCall, sortArguments } from './arguments.js';
+import { baseFields } from './fields.js';
 
 /** Roughly what a record's own keys and ids add to its JSON. */
 const OVERHEAD = 150;
-const MAX_NESTING = 2;
 const NONE: unknown[] = [];
 
 /** How many log calls are copying their fields. A getter can log. */
 let nesting = 0;
+let callSteps: Steps['call'] | undefined;
 
 /** Runs the part of a log call that touches the caller's data. Nothing it throws reaches the caller. */
-export function guarded(shared: Shared, work: (copier: Copier) => void, level: Level = 'info'): void {
-  if (shared.pipeline.earlyRoom === 0 && RANK[level] < RANK.error) {
-    shared.dropped.early++;
-    return;
-  }
+export function guarded(shared: Shared, work: (copier: Copier) => void): void {
   const outer = nesting++;
   try {
     const { redactor, untracked } = shared.config.settings;
@@ -52,15 +44,18 @@ export function guarded(shared: Shared, work: (copier: Copier) => void, level: L
   }
 }
 
-/** App-wide, context and bound fields, in a new object. */
-export function baseFields(state: LoggerState, context: Context | undefined): Target {
-  const app = state.shared.config.fields;
-  const bound = boundFields(state);
-  return app || bound || context?.fields ? { ...app, ...context?.fields, ...bound } : {};
+/** The level that takes the place of the logger's where a command is applied, which may be in the page. */
+function levelInPlace(
+  { config, pipeline }: Shared,
+  { name }: LoggerState,
+  context: Context | undefined,
+): number | undefined {
+  return context?.level ?? (config.upstream && pipeline.routeOf(name).ownLevel);
 }
 
-function commandFor(
-  state: LoggerState,
+export function commandFor(
+  shared: Shared,
+  logger: LoggerState,
   context: Context | undefined,
   record: LogRecord,
   size: number,
@@ -70,23 +65,35 @@ function commandFor(
     op: 'log',
     record,
     size: size + record.message.length + OVERHEAD,
-    route: state.route,
-    scope: liveScope(context?.scope),
+    // The journal's routes are always stale, so the pipeline only ever uses its own.
+    route: logger.route as Route,
+    scope: unclosedScope(context?.scope),
     within: context?.within,
-    level: levelInPlace(state, context),
+    level: levelInPlace(shared, logger, context),
     slow,
-    url: state.shared.pipeline.earlyRoom === undefined ? undefined : host.location?.href,
+    url: replayedMoment()?.url,
   };
 }
 
-export function submitRecord(
-  state: LoggerState,
-  context: Context | undefined,
-  record: LogRecord,
-  size: number,
-  slow?: number,
+/** Releases what a failure in this context releases. */
+export function failContext(
+  { pipeline, identity }: Shared,
+  { scope, within }: Context,
+  reach: Pick<FailCommand, 'task' | 'all' | 'logger' | 'level'> = {},
 ): void {
-  state.shared.pipeline.submit(commandFor(state, context, record, size, slow));
+  pipeline.submit({
+    op: 'fail',
+    scope: unclosedScope(scope),
+    within,
+    time: callTime(),
+    source: identity.source,
+    ...reach,
+  });
+}
+
+/** The same for the work of a logger, which releases nothing if it is off. */
+export function failWork(shared: Shared, logger: LoggerState, context: Context, task?: string): void {
+  failContext(shared, context, { task, logger: logger.name, level: levelInPlace(shared, logger, context) });
 }
 
 /** A warning or worse may be no news: a request that leaving the page cut short, or one more of the same error. */
@@ -98,19 +105,9 @@ function submitFailure(shared: Shared, command: LogCommand, call: Call): void {
   else if (!record.error || call.folded || !admit || admit(command)) shared.pipeline.submit(command);
 }
 
-export interface Call {
-  readonly level: Level;
-  /** The function that the app called. */
-  readonly entry?: object;
-  /** The message is no template. */
-  readonly literal?: boolean;
-  /** The caller folds repeats itself, and this is its count, if any. */
-  readonly folded?: boolean;
-  readonly repeats?: number | undefined;
-}
-
 /** Makes the record of one call, whatever the logger's level, and submits it. */
 export function logRecord(
+  shared: Shared,
   state: LoggerState,
   context: Context | undefined,
   call: Call,
@@ -127,14 +124,8 @@ export function logRecord(
     let formats: boolean | undefined;
     const rank = RANK[call.level];
     const isUsual = !more.length && isUsualCall(rank, first, fields, call.literal);
-    if (!isUsual && (fields !== undefined || typeof first !== 'string' || more.length))
-      ({ message, fields, thrown, errorKey, extras, formats } = sortArguments(
-        copier.redactor,
-        rank,
-        first,
-        fields,
-        more,
-      ));
+    const isSorted = !isUsual && (fields !== undefined || typeof first !== 'string' || more.length > 0);
+    if (isSorted) ({ message, fields, thrown, errorKey, extras, formats } = sortArguments(rank, first, fields, more));
     const inFields = thrown === undefined && typeof fields === 'object' ? errorIn(fields, errorKey) : undefined;
     const except = inFields === undefined ? undefined : errorKey;
     if (except) thrown = inFields;
@@ -143,7 +134,7 @@ export function logRecord(
     let error = thrown === undefined ? undefined : copyError(thrown, copier);
     let errorSize = copier.size;
     copier.size = 0;
-    const base = baseFields(state, context);
+    const base = baseFields(shared, state, context);
     const copied = isUsual
       ? copyPlainFields(fields as object, base, copier, except)
       : copyFields(fields, base, copier, except);
@@ -157,21 +148,22 @@ export function logRecord(
       : error && thrown === message
         ? error.message || error.name
         : textOf(copyValue(message, createCopier(copier.redactor)));
-    const { identity, config } = state.shared;
-    const record = createRecord(identity, call.level, state.name, text, copied);
+    const record = createRecord(shared.identity, call.level, state.name, text, copied);
     if (error) record.error = error;
+    if (isSorted) hideLabelledValues(record, copier.redactor, !!formats);
     if (formats) fillSpecifiers(record, copier.redactor);
     else if (isTemplate && !call.literal) fillMessage(record, copier.redactor);
     else record.message = copyText(text, copier.redactor);
     if (call.repeats) record.repeats = call.repeats;
-    if (call.entry) config.addCallSite?.(record, call.entry);
+    if (call.entry) runSteps((callSteps ??= stepsOf(shared).call), record, call.entry);
+    else if (call.site) record.site = call.site;
     if (context?.span) {
       record.task = context.span.task;
       record.action = context.span.action;
     }
-    const command = commandFor(state, context, record, errorSize + copier.size);
-    if (rank < RANK.warn) state.shared.pipeline.submit(command);
-    else submitFailure(state.shared, command, call);
+    const command = commandFor(shared, state, context, record, errorSize + copier.size);
+    if (rank < RANK.warn) shared.pipeline.submit(command);
+    else submitFailure(shared, command, call);
   };
-  guarded(state.shared, work, call.level);
+  guarded(shared, work);
 }

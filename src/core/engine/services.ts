@@ -1,12 +1,23 @@
 // What the rest of the package asks of the pipeline.
 
+import type { Call } from '../shared/front-contract.js';
+import { getFront } from '../front/front.js';
+import { contextFor, createLoggerState, isWanted } from '../front/logger-state.js';
 import { runFilters } from '../pipeline/filter.js';
-import type { Level } from '../record/level.js';
+import { type Level, RANK } from '../record/level.js';
 import type { Draft, LogRecord } from '../record/record.js';
 import type { DropReason, Hooks, Observer } from '../shared/contract.js';
-import { createDiagnostic, type DiagnosticFields, isNewFault, submitFault } from '../shared/diagnostics.js';
+import {
+  createDiagnostic,
+  type DiagnosticFields,
+  isNewFault,
+  submitFault,
+  submitWarning,
+} from '../shared/diagnostics.js';
 import { stateIn } from '../shared/features.js';
+import { type Steps, stepsOf } from '../shared/steps.js';
 import type { Filter } from '../sinks/sink.js';
+import { addItem } from '../util/language.js';
 import { getShared } from './get-shared.js';
 
 /** A record of the toolkit's own, on the logger `hindlog.<topic>`. */
@@ -21,7 +32,7 @@ export function publish(record: LogRecord, skip?: object): void {
 
 /** Tells every sink something about the toolkit itself. */
 export function report(topic: string, message: string, fields: DiagnosticFields = {}): void {
-  publish(diagnostic(topic, message, fields));
+  submitWarning(getShared(), topic, message, fields);
 }
 
 /** Tells the other sinks of a fault of a sink or filter, the first time only. */
@@ -39,7 +50,7 @@ export function countDropped(reason: DropReason, count = 1): void {
   getShared().dropped[reason] += count;
 }
 
-/** Follows the life of the configuration. Returns the undo. */
+/** Returns the undo. */
 export function addHooks(added: Hooks): () => void {
   const { hooks } = getShared();
   hooks.add(added);
@@ -48,11 +59,20 @@ export function addHooks(added: Hooks): () => void {
 
 /** Returns the undo. */
 export function addObserver(observer: Observer): () => void {
-  const { observers } = getShared().pipeline;
-  observers.push(observer);
-  return () => {
-    if (observers.includes(observer)) observers.splice(observers.indexOf(observer), 1);
-  };
+  return addItem(getShared().pipeline.observers, observer);
+}
+
+/** Takes part in one stage of the way of each record. Returns the undo. */
+export function addStep<Stage extends keyof Steps>(stage: Stage, step: Steps[Stage][number]): () => void {
+  return addItem<unknown>(stepsOf(getShared())[stage], step);
+}
+
+/** Makes a record on a logger of this name, in the current context, if it would be shown or held. */
+export function logOn(name: string, call: Call, message: string, fields: object): void {
+  getShared();
+  const logger = createLoggerState(name);
+  const context = contextFor(logger);
+  if (isWanted(logger, context, RANK[call.level])) getFront().engine.log(logger, context, call, message, fields, []);
 }
 
 /** The state of one feature, the same for every copy of the package. `name` ends in the version of its shape. */

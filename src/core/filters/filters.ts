@@ -1,10 +1,10 @@
 import { getShared } from '../engine/get-shared.js';
-import { lineage } from '../pipeline/route.js';
 import { RANK } from '../record/level.js';
 import type { LogRecord } from '../record/record.js';
 import { isSameRecord } from '../sinks/read-options.js';
 import type { Filter } from '../sinks/sink.js';
 import { check, checkCount, checkDuration, checkKeys, checkList, checkLoggerName } from '../util/check.js';
+import { lineage } from '../util/lineage.js';
 import { createRateLimiter, type RateLimiter } from './rate-limiter.js';
 
 export interface NameFilterOptions {

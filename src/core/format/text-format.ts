@@ -1,6 +1,6 @@
 import type { LogRecord } from '../record/record.js';
 import { lookUp } from '../record/template.js';
-import { textOf } from '../sanitize/copy.js';
+import { textOf } from '../sanitize/copy-text.js';
 import { check, checkFlag, checkKeys } from '../util/check.js';
 import { hasOwn } from '../util/language.js';
 import { errorLines, escapeControls, type Formatter, headline, isEmpty } from './line.js';

@@ -1,15 +1,14 @@
-import type { Context, Shared } from '../shared/contract.js';
-import { isInside, liveScope } from './scope.js';
+import type { Context } from '../shared/contract.js';
+import { isInside, liveScope } from '../shared/scopes.js';
+import { getFront } from './front.js';
 
-export function ambientContext({ ambient }: Shared): Context | undefined {
-  return ambient.storage ? ambient.storage.getStore() : ambient.cell.current;
+export function ambientContext(): Context | undefined {
+  const { storage, cell } = getFront().ambient;
+  return storage ? storage.getStore() : cell.current;
 }
 
-export function runInContext<T>(
-  { ambient: { storage, cell } }: Shared,
-  context: Context | undefined,
-  work: () => T,
-): T {
+export function runInContext<T>(context: Context | undefined, work: () => T): T {
+  const { storage, cell } = getFront().ambient;
   if (storage) return storage.run(context, work);
   const outer = cell.current;
   cell.current = context;

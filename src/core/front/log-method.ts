@@ -1,7 +1,8 @@
-import { logRecord } from '../engine/log.js';
 import type { Level } from '../record/level.js';
 import type { Fields, FieldTypes } from '../record/record.js';
-import { contextFor, isWanted, type LoggerState } from './logger-state.js';
+import type { LoggerState } from '../shared/front-contract.js';
+import { getFront } from './front.js';
+import { contextFor, isWanted } from './logger-state.js';
 
 interface UntypedLogMethod {
   /** A function is called for its fields only if the record is wanted. A field named `error` becomes the record's error. */
@@ -29,7 +30,7 @@ export type LogMethod = keyof FieldTypes extends never ? UntypedLogMethod : Type
 export function createLogMethod(state: LoggerState, level: Level, rank: number): LogMethod {
   const entry = (first: unknown, second?: unknown, ...more: unknown[]): void => {
     const context = contextFor(state);
-    if (isWanted(state, context, rank)) logRecord(state, context, { level, entry }, first, second, more);
+    if (isWanted(state, context, rank)) getFront().engine.log(state, context, { level, entry }, first, second, more);
   };
   return entry;
 }

@@ -1,23 +1,15 @@
-import { getShared } from '../engine/get-shared.js';
-import { report } from '../engine/services.js';
-import { reroute } from '../pipeline/route.js';
 import { type LevelInput, RANK, rankOf } from '../record/level.js';
 import type { Fields } from '../record/record.js';
-import type { Scope, SpanContext } from '../shared/contract.js';
+import type { SpanContext } from '../shared/contract.js';
+import { DEFAULT_RULES, parseRules, type TrackingOptions } from '../shared/scopes.js';
 import { check, checkFunction } from '../util/check.js';
 import { wrapFunction } from '../util/wrap-function.js';
 import { runInContext } from './context.js';
+import type { LoggerState } from '../shared/front-contract.js';
+import { getFront, loadEngine } from './front.js';
 import { createLogMethod, type LogMethod } from './log-method.js';
-import {
-  contextFor,
-  createLoggerState,
-  isWanted,
-  levelNow,
-  type LoggerState,
-  withFields,
-  withOwnContext,
-} from './logger-state.js';
-import { createScope, parseRules, type TrackingOptions } from './scope.js';
+import { contextFor, createLoggerState, isWanted, withFields, withOwnContext } from './logger-state.js';
+import { openScope } from './scope.js';
 import { settle } from './settle.js';
 import { type ActionOptions, Span } from './span.js';
 import { parseTraceHeaders, traceHeader, type TraceHeaders, type TraceInput } from './traceparent.js';
@@ -52,7 +44,7 @@ export class Logger {
     this.error = createLogMethod(state, 'error', RANK.error);
     this.fatal = createLogMethod(state, 'fatal', RANK.fatal);
     readState ??= (logger) => logger.#state;
-    state.shared.config.onLoggerCreated?.(this, () => levelNow(state));
+    getFront().engine.loggerCreated?.(this, state);
   }
 
   /** True if a record at this level would be shown or held. */
@@ -62,10 +54,7 @@ export class Logger {
 
   /** Sets the level of this name and those under it, until the next `configure`. With `undefined` it inherits again. */
   setLevel(level: LevelInput | undefined): void {
-    const { shared } = this.#state;
-    if (level === undefined) shared.config.levels.delete(this.name);
-    else shared.config.levels.set(this.name, rankOf(level, 'the level of setLevel'));
-    reroute(shared);
+    getFront().engine.setLevel(this.name, level === undefined ? level : rankOf(level, 'the level of setLevel'));
   }
 
   /** A logger that adds these fields, as they are now, to each record. This one is unchanged. */
@@ -109,7 +98,10 @@ export class Logger {
     const parent = parseTraceHeaders(from) ?? null;
     const received = traceHeader(from, 'traceparent') ?? undefined;
     if (!parent && received !== undefined)
-      report('action', '{type} starts a new task: its token is no W3C traceparent', { type, received });
+      getFront().engine.report('action', '{type} starts a new task: its token is no W3C traceparent', {
+        type,
+        received,
+      });
     return perform(this.#state, 'continueTask', type, rest, parent);
   }
 }
@@ -127,7 +119,7 @@ function perform(
   const [fields, work, options] = rest as [Fields | undefined, (action: Action) => unknown, ActionOptions?];
   checkFunction(work, `the work of ${method}`);
   const span = new Span(state, type, fields, options, from);
-  return settle(() => runInContext(state.shared, span.context, () => work(new Action(span))), span);
+  return settle(() => runInContext(span.action.context, () => work(new Action(span))), span);
 }
 
 /** A step of a task. It is a logger, and what it logs belongs to it. */
@@ -136,7 +128,7 @@ export class Action extends Logger {
 
   /** @internal */
   constructor(span: Span) {
-    super(span.state);
+    super(span.action.logger);
     this.#span = span;
   }
 
@@ -162,7 +154,7 @@ export class Action extends Logger {
 
   /** Runs `work` with this as the current action, without ending it. */
   run<T>(work: () => T): T {
-    return runInContext(this.#span.state.shared, this.#span.context, work);
+    return runInContext(this.#span.action.context, work);
   }
 
   /** Ends the action. Only the first ending counts. It works detached, as in `promise.then(succeed, fail)`. */
@@ -179,7 +171,14 @@ export class Action extends Logger {
   }
 }
 
-/** A logger that holds the records below its level, and lets them out when something fails. */
+/**
+ * A logger that holds the records below its level, and lets them out when something fails.
+ *
+ * @example
+ * const log = new TrackingLogger('sync', { capacity: 100 });
+ * log.debug('page 3 of 9'); // held
+ * log.error('sync failed'); // both come out
+ */
 export class TrackingLogger extends Logger {
   constructor(name?: string, options?: TrackingOptions);
   /** @internal */
@@ -213,20 +212,20 @@ export class TrackingLogger extends Logger {
   };
 
   #submit(op: 'release' | 'discard'): void {
-    const { shared, context } = stateOf(this);
-    shared.pipeline.submit({ op, scope: context!.scope as Scope });
+    getFront().engine.changeScope(op, stateOf(this).context!.scope!);
   }
 }
 
 function namedState(name: unknown): LoggerState {
   check(typeof name === 'string', "a logger's name", name, "a dotted name such as 'shop.cart'");
-  return createLoggerState(getShared(), name);
+  return createLoggerState(name);
 }
 
 function lastingState(name: unknown, options: TrackingOptions): LoggerState {
+  loadEngine();
   const state = namedState(name);
-  const scope = createScope(state.shared.identity, undefined, parseRules(options, 'TrackingLogger'), undefined, true);
-  return withOwnContext(state, { scope });
+  const rules = { ...DEFAULT_RULES, ...parseRules(options, 'TrackingLogger') };
+  return withOwnContext(state, { scope: openScope(undefined, rules, undefined, true) });
 }
 
 // Names made from data would grow this without end. A logger works the same when it is not cached.
@@ -234,8 +233,16 @@ const MAX_CACHED = 2000;
 /** @internal */
 export const cachedLoggers = /* @__PURE__ */ new Map<string, Logger>();
 
-/** The logger of a dotted name, or the root. It can be used before anything is configured. */
+/**
+ * The logger of a dotted name, or the root. It can be used before anything is configured: the first 500 records, and
+ * 100 more errors, then wait in memory for `start()` or `configure()`.
+ *
+ * @example
+ * const log = getLogger('shop.cart');
+ * log.info('added {sku}', { sku: 'A-1042' });
+ */
 export function getLogger(name = ''): Logger {
+  loadEngine();
   let logger = cachedLoggers.get(name);
   if (!logger) {
     logger = new Logger(namedState(name));

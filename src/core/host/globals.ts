@@ -43,6 +43,15 @@ export function printWarning(text: string, method: 'warn' | 'error' = 'warn'): v
   }
 }
 
+/** What the global object has under a symbol of ours. */
+export function readGlobal<T>(name: string): T | undefined {
+  return (host as Record<symbol, T>)[Symbol.for(name)];
+}
+
+export function deleteGlobal(name: string): void {
+  Reflect.deleteProperty(host, Symbol.for(name));
+}
+
 /** What the global object has under a symbol of ours, made on first use. */
 export function onGlobal<T>(name: string, create: () => T): T {
   return ((host as Record<symbol, T>)[Symbol.for(name)] ??= create());

@@ -1,6 +1,7 @@
 import { getShared } from '../engine/get-shared.js';
-import type { CallSite, Draft } from '../record/record.js';
-import { copyText } from '../sanitize/copy.js';
+import { addStep } from '../engine/services.js';
+import type { CallSite } from '../record/record.js';
+import { copyText } from '../sanitize/copy-text.js';
 import { cleanUrl } from '../sanitize/url.js';
 
 // "    at name (file:1:2)" or "    at file:1:2" in V8, and "name@file:1:2" elsewhere.
@@ -19,13 +20,8 @@ function siteAbove(entry: object): CallSite | undefined {
 
 /** Gives each log call's record a `site`: its file, line and function. It takes a stack each time. Returns its undo. */
 export function captureCallSites(): () => void {
-  const { config } = getShared();
-  function addCallSite(record: Draft, entry: object): void {
-    const site = siteAbove(entry);
+  return addStep('call', (record, entry) => {
+    const site = record.site ?? siteAbove(entry);
     if (site) record.site = site;
-  }
-  config.addCallSite = addCallSite;
-  return () => {
-    if (config.addCallSite === addCallSite) config.addCallSite = undefined;
-  };
+  });
 }

@@ -1,7 +1,9 @@
+import { levelNow } from '../engine/engine.js';
 import { getShared } from '../engine/get-shared.js';
-import { levelNow } from '../front/logger-state.js';
+import { addHooks, featureState } from '../engine/services.js';
 import { cachedLoggers, type Logger, stateOf } from '../front/logger.js';
 import { host } from '../host/globals.js';
+import { together } from '../host/listen.js';
 import { RANK } from '../record/level.js';
 import { consoleMethod } from '../sinks/console-sink.js';
 
@@ -13,15 +15,19 @@ const DIRECT = ['trace', 'debug', 'info', 'warn'] as const;
  * DevTools shows the caller's own file and line. Returns its stop.
  */
 export function startDevConsole(): () => void {
-  const { config } = getShared();
-  function onLoggerCreated(created: object, levelNow: () => number | undefined): void {
+  const shared = getShared();
+  const current = featureState('devConsole.1', () => ({ stop() {} }));
+  // Stopped first, so that a logger changed by an earlier call gives up its usual methods.
+  current.stop();
+  let isOn = true;
+  function loggerCreated(created: object, levelNow: () => number | undefined): void {
     const logger = created as Logger;
     for (const level of DIRECT) {
       const usual = logger[level];
       Object.defineProperty(logger, level, {
         // DevTools names the frame that called the console, so there must be none of ours between.
         get() {
-          const direct = config.onLoggerCreated === onLoggerCreated && RANK[level] >= (levelNow() ?? Infinity);
+          const direct = isOn && RANK[level] >= (levelNow() ?? Infinity);
           return direct && host.console
             ? host.console[consoleMethod(level)].bind(host.console, '%s%s', logger.name && `${logger.name}: `)
             : usual;
@@ -29,11 +35,6 @@ export function startDevConsole(): () => void {
       });
     }
   }
-  // Cleared first, so that a logger changed by an earlier call gives up its usual methods.
-  config.onLoggerCreated = undefined;
-  for (const logger of cachedLoggers.values()) onLoggerCreated(logger, () => levelNow(stateOf(logger)));
-  config.onLoggerCreated = onLoggerCreated;
-  return () => {
-    if (config.onLoggerCreated === onLoggerCreated) config.onLoggerCreated = undefined;
-  };
+  for (const logger of cachedLoggers.values()) loggerCreated(logger, () => levelNow(shared, stateOf(logger)));
+  return (current.stop = together(addHooks({ loggerCreated }), () => (isOn = false)));
 }

@@ -1,3 +1,4 @@
+import { getShared } from '../engine/get-shared.js';
 import { getLogger, type Logger } from '../front/logger.js';
 import { settle } from '../front/settle.js';
 import { ACTION_OPTIONS, type ActionOptions, checkActionOptions } from '../front/span.js';
@@ -33,6 +34,8 @@ function inputsOf(choice: NonNullable<LogCallOptions['args']>, args: unknown[]):
 }
 
 function decorator(options: LogCallOptions): Decorator {
+  // Wherever its logger came from, this is an export of `hindlog`, and brings the engine.
+  getShared();
   checkKeys(options, 'logCall', ['logger', 'type', 'args', 'result', ...ACTION_OPTIONS]);
   const { logger = getLogger(), type, args: choice = true, result = true, ...actionOptions } = options;
   check(typeof logger?.action === 'function', 'logCall.logger', logger, 'a logger from getLogger()');

@@ -1,6 +1,6 @@
+import { bindFields } from '../engine/fields.js';
 import { getShared } from '../engine/get-shared.js';
 import { ambientContext, runInContext } from '../front/context.js';
-import { addFields } from '../front/logger-state.js';
 import { type LevelInput, rankOf } from '../record/level.js';
 import type { Fields } from '../record/record.js';
 import { checkFunction, checkKeys } from '../util/check.js';
@@ -18,10 +18,10 @@ export function withContext<T>(options: ContextOptions, work: () => T): T {
   checkKeys(options, 'withContext', ['fields', 'level']);
   checkFunction(work, 'the work of withContext');
   const shared = getShared();
-  const around = ambientContext(shared);
-  const fields = options.fields === undefined ? around?.fields : addFields(shared, around?.fields, options.fields);
+  const around = ambientContext();
+  const fields = options.fields === undefined ? around?.fields : bindFields(shared, around?.fields, options.fields);
   const level = options.level === undefined ? around?.level : rankOf(options.level, 'withContext.level');
-  return runInContext(shared, { ...around, fields, level }, work);
+  return runInContext({ ...around, fields, level }, work);
 }
 
 /** Ties a callback to the current action, scope and context fields, for timers and listeners. */
@@ -29,7 +29,6 @@ export function bind<This, Args extends unknown[], Result>(
   callback: (this: This, ...args: Args) => Result,
 ): (this: This, ...args: Args) => Result {
   checkFunction(callback, 'the callback of bind');
-  const shared = getShared();
-  const context = ambientContext(shared);
-  return wrapFunction(callback, (self, args) => runInContext(shared, context, () => callback.apply(self, args)));
+  const context = ambientContext();
+  return wrapFunction(callback, (self, args) => runInContext(context, () => callback.apply(self, args)));
 }

@@ -5,6 +5,7 @@ import { RANK, rankOf } from '../record/level.js';
 import type { LogRecord } from '../record/record.js';
 import type { Delivery, Pipeline, Shared, SinkState } from '../shared/contract.js';
 import { submitFault } from '../shared/diagnostics.js';
+import { runSteps, stepsOf } from '../shared/steps.js';
 import type { Filter } from '../sinks/sink.js';
 import { isThenable, runFilters } from './filter.js';
 import { createLoopGuard } from './loop-guard.js';
@@ -17,6 +18,7 @@ export interface Deliverer extends Delivery {
 }
 
 export function createDeliverer(shared: Shared, routeOf: Pipeline['routeOf']): Deliverer {
+  const steps = stepsOf(shared);
   const loopGuard = createLoopGuard((dropped) => {
     shared.dropped.loop += dropped;
     // No one sink can be blamed, so it is told once for each configuration.
@@ -66,7 +68,7 @@ export function createDeliverer(shared: Shared, routeOf: Pipeline['routeOf']): D
     loopCheck: loopGuard.checking,
     clear: loopGuard.clear,
     deliver(record, skip, { filters, sinks } = routeOf(record.logger)) {
-      if (shared.config.withhold?.(record)) return;
+      if (runSteps(steps.deliver, record, undefined)) return;
       const passed = filters.length ? runFilters(shared, filters, record, skip) : record;
       let taken = false;
       if (passed) {

@@ -1,19 +1,16 @@
-// Takes commands one at a time: keeps them for the first configuration, forwards them to the page, or applies them.
+// Takes commands one at a time: forwards them to the page, or applies them.
+// Until the first configuration, engine/replay.ts diverts them to the journal.
 
 import { outsideKnownZone, outsideZone } from '../host/zone.js';
 import { isOff, RANK } from '../record/level.js';
 import type { LogRecord } from '../record/record.js';
-import { adopt } from '../shared/adopt.js';
 import type { Command, FailCommand, LogCommand, Observer, Pipeline, Shared } from '../shared/contract.js';
-import { createDiagnostic, submitFault } from '../shared/diagnostics.js';
+import { submitFault } from '../shared/diagnostics.js';
+import { runSteps, stepsOf } from '../shared/steps.js';
 import { createTracker } from '../tracking/tracker.js';
 import { createDeliverer } from './deliver.js';
 import { createRouter, reroute } from './route.js';
 
-const MAX_EARLY_RECORDS = 500;
-/** After those, so that a flood of debug records costs no error. */
-const MAX_EARLY_ERRORS = 100;
-const MAX_EARLY_COMMANDS = 5000;
 const MAX_QUEUE = 1000;
 
 export function createPipeline(shared: Shared): Pipeline {
@@ -23,9 +20,7 @@ export function createPipeline(shared: Shared): Pipeline {
   const { deliver } = delivery;
   const observers: Observer[] = [];
   const tracker = createTracker(shared, deliver, notify);
-  /** Commands from before the first configuration. */
-  let early: Command[] | undefined = [];
-  let earlyErrors = 0;
+  const steps = stepsOf(shared);
   /** Commands that came while another was being applied, each with the sink or filter that was running. */
   const queue: [Command, object | undefined][] = [];
   let phase: 'idle' | 'applying' | 'draining' = 'idle';
@@ -41,7 +36,7 @@ export function createPipeline(shared: Shared): Pipeline {
     if (isOff(level)) return;
     const rank = RANK[record.level];
     const shown = rank >= level;
-    if (rank >= RANK.error) config.addPage?.(record, command.url);
+    if (rank >= RANK.error) runSteps(steps.error, record, command.url);
     tracker.track(command, rank, shown);
     notify(record, shown);
     if (shown) deliver(record, from, route.stale ? undefined : route);
@@ -60,22 +55,8 @@ export function createPipeline(shared: Shared): Pipeline {
     else if (command.op !== 'tell') tracker.apply(command);
     else if (command.resume) command.resume();
     else {
-      config.addPage?.(command.record);
+      if (RANK[command.record.level] >= RANK.error) runSteps(steps.error, command.record, undefined);
       deliver(command.record, command.skip ?? from);
-    }
-  }
-
-  function keep(commands: Command[], command: Command): void {
-    const hasRoom = commands.length < MAX_EARLY_COMMANDS;
-    if (!('record' in command)) {
-      if (hasRoom) commands.push(command);
-    } else if (hasRoom && pipeline.earlyRoom) {
-      commands.push(command);
-      pipeline.earlyRoom--;
-    } else if (RANK[command.record.level] >= RANK.error && earlyErrors++ < MAX_EARLY_ERRORS) {
-      commands.push(command);
-    } else {
-      dropped.early++;
     }
   }
 
@@ -91,7 +72,6 @@ export function createPipeline(shared: Shared): Pipeline {
   }
 
   function accept(command: Command): void {
-    if (early) return keep(early, command);
     if (phase !== 'idle') return enqueue(command);
     try {
       phase = 'applying';
@@ -104,32 +84,20 @@ export function createPipeline(shared: Shared): Pipeline {
     }
   }
 
-  const submit = outsideKnownZone(accept);
-
   const pipeline: Pipeline = {
-    submit,
+    submit: outsideKnownZone(accept),
     routeOf,
     forgetRoutes,
-    earlyRoom: MAX_EARLY_RECORDS,
+    earlyRoom: Infinity,
     held: tracker.held,
     observers,
     delivery,
     activate() {
-      const commands = early;
-      early = pipeline.earlyRoom = undefined;
+      pipeline.earlyRoom = undefined;
       tracker.configured();
       outsideZone(() => reroute(shared));
-      if (!commands) return;
-      for (const command of commands)
-        submit(command.op === 'log' ? { ...command, record: adopt(shared, command.record) } : command);
-      if (!dropped.early) return;
-      const message = '{dropped} more records came before configure() than could be kept';
-      submit({ op: 'tell', record: createDiagnostic(shared, 'config', message, { dropped: dropped.early }) });
     },
     clear() {
-      if (early) pipeline.earlyRoom = MAX_EARLY_RECORDS;
-      earlyErrors = 0;
-      early &&= early.filter((command) => !('record' in command));
       tracker.clear();
       delivery.clear();
     },

@@ -1,22 +1,18 @@
 import { isOff, RANK } from '../record/level.js';
 import type { ActiveConfig, Pipeline, Route, Shared, SinkState } from '../shared/contract.js';
+import { isConfigured } from '../shared/features.js';
 import type { Filter } from '../sinks/sink.js';
+import { lineage } from '../util/lineage.js';
 
 const MAX_ROUTES = 2000;
-
-/** `a.b`, `a` and the root, for `a.b`. */
-export function lineage(name: string): string[] {
-  const names = [name];
-  while (name) names.push((name = name.slice(0, Math.max(0, name.lastIndexOf('.')))));
-  return names;
-}
 
 /** The level at which records are held outside any scope. */
 export function holdLevel(config: ActiveConfig): number {
   return config.upstream?.holdLevel ?? config.settings.tracking?.level ?? Infinity;
 }
 
-function buildRoute({ config, pipeline }: Shared, name: string): Route {
+function buildRoute(shared: Shared, name: string): Route {
+  const { config } = shared;
   const names = lineage(name);
   const { levels, upstream, remoteLevels: overrides = config.overrides } = config;
   const overridden = names.find((each) => overrides.has(each));
@@ -25,7 +21,7 @@ function buildRoute({ config, pipeline }: Shared, name: string): Route {
   const ownLevel =
     overridden !== undefined && overridden.length >= (set ?? '').length ? overrides.get(overridden) : levels.get(set!);
   // Until the first configuration nobody knows which levels will be wanted.
-  const level = ownLevel ?? upstream?.levels.get(set!) ?? (pipeline.earlyRoom === undefined ? RANK.info : 0);
+  const level = ownLevel ?? upstream?.levels.get(set!) ?? (isConfigured(shared) ? RANK.info : 0);
 
   const sinks = new Set<SinkState>();
   const filters: Filter[] = [];

@@ -1,11 +1,9 @@
 import { host } from '../host/globals.js';
 import { randomHex } from '../host/random.js';
-import { copyText } from '../sanitize/copy.js';
-import type { Redactor } from '../sanitize/redact.js';
 import type { JsonObject } from '../util/json.js';
 import type { Level } from './level.js';
+import { callTime } from './moment.js';
 import type { Draft } from './record.js';
-import { fillTemplate, parseMessage } from './template.js';
 
 /** What makes the records of one page, worker or process its own. */
 export interface Identity {
@@ -38,22 +36,10 @@ export function createRecord(
   fields: JsonObject,
 ): Draft {
   const { source, session } = identity;
-  const time = Date.now();
+  const time = callTime();
   const seq = identity.seq++;
   // Two literals, because a key added afterwards costs a second allocation.
   return session
     ? { time, level, logger, message, fields, source, seq, session }
     : { time, level, logger, message, fields, source, seq };
-}
-
-/** Redacts the record's message, and fills in its placeholders. */
-export function fillMessage(
-  record: Pick<Draft, 'message' | 'template' | 'fields' | 'error'>,
-  redactor: Redactor,
-): void {
-  const { text, parts } = parseMessage(record.message, redactor);
-  const filled = parts && fillTemplate(parts, record.fields, record.error);
-  // Harmless parts can add up to a secret, as in 'Bearer {value}'.
-  record.message = filled === undefined ? text : copyText(filled, redactor);
-  if (filled !== undefined) record.template = text;
 }

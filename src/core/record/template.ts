@@ -1,4 +1,5 @@
-import { copyText, MAX_TEXT, textOf } from '../sanitize/copy.js';
+import { copyText, textOf } from '../sanitize/copy-text.js';
+import { MAX_TEXT } from '../sanitize/limits.js';
 import type { ParsedMessage, Redactor } from '../sanitize/redact.js';
 import type { ErrorInfo, Json, JsonObject } from '../util/json.js';
 import { hasOwn } from '../util/language.js';
@@ -32,8 +33,12 @@ export function parseMessage(message: string, redactor: Redactor): ParsedMessage
   return parsed;
 }
 
-/** Fills `{name}` and `{name.path}` from copied fields. Returns undefined when there was nothing to fill. */
-export function fillTemplate(parts: readonly string[], fields: JsonObject, error?: ErrorInfo): string | undefined {
+export function placeholdersOf(text: string): string[] {
+  return text.split(PLACEHOLDER).filter((_, at) => at % 2);
+}
+
+/** Fills `{name}` and `{name.path}` from copied fields. Returns the pieces of the text, or nothing if none was filled. */
+export function fillTemplate(parts: readonly string[], fields: JsonObject, error?: ErrorInfo): string[] | undefined {
   const texts = parts.slice();
   let length = 0;
   let filled = false;
@@ -42,5 +47,5 @@ export function fillTemplate(parts: readonly string[], fields: JsonObject, error
     length += (texts[at] = value === undefined ? `{${parts[at]}}` : textOf(value)).length;
     filled ||= value !== undefined;
   }
-  return filled ? texts.join('') : undefined;
+  return filled ? texts : undefined;
 }

@@ -1,59 +1,23 @@
-import type { ErrorInfo, Json, JsonObject } from '../util/json.js';
-import { hasOwn } from '../util/language.js';
+// The walk that makes a bounded, redacted JSON copy of a caller's value.
+
+import type { Json, JsonObject } from '../util/json.js';
+import { setOwn } from '../util/language.js';
+import { isPartOfError, jsonOf, listOf, textAt, unreadableText } from './contents.js';
+import type { Copier, Target } from './copier.js';
+import { copyText, textOf } from './copy-text.js';
+import { copyHead, restOf } from './error-parts.js';
 import { isFailedResponse, summariseHttpError } from './http-error.js';
-import { areNames, hasOnlyCounts, NO_SECRET } from './keys.js';
+import { cutMark, MAX_DEPTH, MAX_ERROR_DEPTH, MAX_SIZE, MAX_WIDTH, widthFor } from './limits.js';
 import type { KnownKey, Redactor } from './redact.js';
-import { splitStack } from './stack.js';
+import { hideGroup, isSecretItem, learnKey, maybeSecret, namesSecret } from './secret-places.js';
 import { isError, isPlain, summarise, tagOf } from './summary.js';
 import { REDACTED } from './text.js';
-import { cleanFrames } from './url.js';
 import { unwrapVue } from './vue.js';
 
-const MAX_DEPTH = 8;
-/** Errors may lie deeper than other objects, so that a chain of causes is kept whole. */
-const MAX_ERROR_DEPTH = 32;
-const MAX_WIDTH = 100;
-const MAX_KEY = 200;
-const MAX_HEADING = 200;
-const MAX_KNOWN_KEYS = 2000;
-export const MAX_TEXT = 10_000;
-/** Roughly the length of the copy as JSON. */
-export const MAX_SIZE = 50_000;
-
-interface Inside {
-  readonly object: object;
-  readonly outer: Inside | undefined;
-  readonly depth: number;
-}
-
-/** The state of one copy. */
-export interface Copier {
-  readonly redactor: Redactor;
-  /** How much of MAX_SIZE is spent. */
-  size: number;
-  /** The innermost object now being copied. Meeting it again, or one around it, is a cycle. */
-  inside: Inside | undefined;
-  /** The last key that was copied. */
-  key: { next: KnownKey | undefined };
-}
-
-export type Target = Record<string, Json>;
 type Source = Record<string | number, unknown>;
 
 export function createCopier(redactor: Redactor): Copier {
   return { redactor, size: 0, inside: undefined, key: redactor.start };
-}
-
-/** Redacts text and cuts it to `max`, mark included, so that copying a copy changes nothing. */
-export function copyText(text: string, redactor: Pick<Redactor, 'clean'>, max = MAX_TEXT): string {
-  // Looking a little past the cut finds a secret that straddles it.
-  const seen = text.length > max ? text.slice(0, max + 500) : text;
-  const clean = redactor.clean(seen);
-  if (clean.length <= max && seen === text) return clean;
-  const kept = clean.slice(0, max - 40).replace(/[\ud800-\udbff]$/, '');
-  const cut = text.length - seen.length + clean.length - kept.length;
-  // A slice would keep the whole of the caller's string alive.
-  return JSON.parse(JSON.stringify(`${kept}…[cut: ${cut} more characters]`)) as string;
 }
 
 /** A JSON-safe, bounded, redacted copy of anything. */
@@ -81,17 +45,8 @@ export function copyValue(value: unknown, copier: Copier): Json {
   }
 }
 
-function textAt(value: unknown, key: string | number): string {
-  try {
-    const text = (value as Source)[key];
-    return typeof text === 'string' ? text : '';
-  } catch {
-    return '';
-  }
-}
-
 function unreadable(thrown: unknown, copier: Copier): Json {
-  return copyValue(`[unreadable: ${textAt(thrown, 'message') || 'it threw'}]`, copier);
+  return copyValue(unreadableText(thrown), copier);
 }
 
 function copyProperty(source: object, key: string | number, copier: Copier): Json {
@@ -102,23 +57,14 @@ function copyProperty(source: object, key: string | number, copier: Copier): Jso
   }
 }
 
-/** The value under a secret key is hidden unless it cannot be a secret: a missing token is often the bug. */
 function copySecret(source: object, key: string | number, copier: Copier): Json {
   try {
     const value = (source as Source)[key];
-    if (typeof value === 'string' ? NO_SECRET.test(value) : value === !!value || (value ?? null) === null) {
-      return copyValue(value, copier);
-    }
+    if (!maybeSecret(value)) return copyValue(value, copier);
   } catch {
     // What a secret's getter threw is hidden with it.
   }
   return REDACTED;
-}
-
-/** The copy of the value under a key such as `tokens`, which may hold counts or secrets. */
-function hideGroup(key: Json | undefined, copy: Json, { redactor }: Copier): Json {
-  const isGroup = typeof copy === 'object' && typeof key === 'string' && redactor.isSecretGroup?.(key);
-  return isGroup && !hasOnlyCounts(JSON.stringify(copy)) ? REDACTED : copy;
 }
 
 function copyObject(given: object, copier: Copier): Json {
@@ -148,79 +94,33 @@ function copyContents(value: object, copier: Copier, depth: number): Json {
     const response = isFailedResponse(value) && summariseHttpError(value, copier.redactor);
     if (response) return copyErrorParts(response, copier);
   }
-  if (depth > MAX_ERROR_DEPTH || (depth > MAX_DEPTH && !isPartOfError(value, copier))) return '[cut: too deep]';
-  if (typeof (value as Source).toJSON === 'function') {
-    const json = (value as { toJSON(): unknown }).toJSON();
-    if (json !== value) return copyValue(json, copier);
-  }
+  if (depth > MAX_ERROR_DEPTH || (depth > MAX_DEPTH && !isPartOfError(value, copier.inside!.outer!.object)))
+    return '[cut: too deep]';
+  const json = jsonOf(value, tag);
+  if (json !== value) return copyValue(json, copier);
   if (Array.isArray(value)) return copyItems(value, value.length, copier);
-  if (!tag) return copyProperties(value, {}, copier);
-  if (/^(Map|Set|Headers|FormData)$/.test(tag)) {
-    const items: unknown[] = [];
-    for (const item of value as Iterable<unknown>) if (items.push(item) > MAX_WIDTH) break;
-    return copyItems(items, (value as { size?: number }).size ?? items.length, copier);
-  }
-  if (/^(Number|Boolean|BigInt)$/.test(tag)) return copyValue(value.valueOf(), copier);
-  return copyProperties(value, {}, copier);
-}
-
-/** True for an AggregateError's list, and for an error that was copied before and is a plain object now. */
-function isPartOfError(value: object, { inside }: Copier): boolean {
-  return (inside!.outer!.object as Source).errors === value || (hasOwn(value, 'name') && hasOwn(value, 'message'));
+  const list = listOf(value, tag);
+  return list ? copyItems(list.items, list.count, copier) : copyProperties(value, {}, copier);
 }
 
 function copyItems(items: unknown[], count: number, copier: Copier): Json[] {
   const copy: Json[] = [];
-  // The mark takes the last place, so that copying a copy changes nothing.
-  const width = count > MAX_WIDTH ? MAX_WIDTH - 1 : count;
+  const width = widthFor(count);
   while (copy.length < width && copier.size < MAX_SIZE) {
     const at = copy.length;
     const hidden = at % 2 && !(count % 2) && isSecretItem(copy[at - 1], items, at, copier);
     const item = (hidden ? copySecret : copyProperty)(items, at, copier);
     copy.push(count === 2 ? hideGroup(copy[0], item, copier) : item);
   }
-  if (copy.length < count) copy.push(`[cut: ${count - copy.length} more items]`);
+  if (copy.length < count) copy.push(cutMark(count - copy.length, 'items'));
   return copy;
-}
-
-/** True for the value in an entry of a Map or a list of pairs, or in a flat list of headers such as Node's. */
-function isSecretItem(key: Json | undefined, items: unknown[], at: number, { inside, redactor }: Copier): boolean {
-  if (typeof key !== 'string' || !redactor.isSecret(key)) return false;
-  if (items.length === 2 && Symbol.iterator in (inside!.outer?.object ?? {})) return true;
-  const value = textAt(items, at);
-  return !!value && /^[\w-]+$/.test(key) && !areNames(key, value);
-}
-
-function learnKey(key: string, copier: Copier): KnownKey {
-  const { redactor } = copier;
-  let known = redactor.keys.get(key);
-  if (!known) {
-    const name = copyText(key, redactor, MAX_KEY);
-    const secret = redactor.isSecret(key);
-    // `err`, `error` and `value` depend on where they stand, and `__proto__` cannot be assigned.
-    const isOdd = secret || redactor.isSecretGroup?.(key) || /^(err|error|[Vv]alue|__proto__)$/.test(key);
-    const ordinary = !isOdd && name === key;
-    known = { key, name, secret, ordinary, next: undefined };
-    if (key.length > MAX_KEY) return known;
-    if (redactor.keys.size >= MAX_KNOWN_KEYS) redactor.keys.clear();
-    redactor.keys.set(key, known);
-  }
-  return (copier.key.next = known);
-}
-
-/** True for a pair such as `{ name: 'Authorization', value }`. A name after the value is read without running a getter. */
-function namesSecret(source: object, target: Target, { redactor }: Copier): boolean {
-  return ['key', 'name', 'Key', 'Name', 'field', 'path'].some((key) => {
-    const name: unknown = key in source && (target[key] ?? Object.getOwnPropertyDescriptor(source, key)?.value);
-    return typeof name === 'string' && redactor.isSecret(name);
-  });
 }
 
 function copyOddProperty(source: object, target: Target, { key, name, secret }: KnownKey, copier: Copier): void {
   const hidden = secret || ((key === 'value' || key === 'Value') && namesSecret(source, target, copier));
   const value = hidden ? copySecret(source, key, copier) : hideGroup(key, copyProperty(source, key, copier), copier);
   if (name !== '__proto__') target[name] = value;
-  else Object.defineProperty(target, name, { value, enumerable: true, writable: true, configurable: true });
+  else setOwn(target, name, value);
 }
 
 function copyProperties(source: object, target: Target, copier: Copier, except?: string): Target {
@@ -252,46 +152,20 @@ function copyProperties(source: object, target: Target, copier: Copier, except?:
     copier.size += name.length + 4;
   }
   if (cut && count === MAX_WIDTH && delete target[name]) cut++;
-  if (cut) target['…'] = `[cut: ${cut} more keys]`;
+  if (cut) target['…'] = cutMark(cut, 'keys');
   return target;
-}
-
-/** The frames are worth more than V8's copy of the message, which the error has anyway. */
-function copyStack(stack: string, message: string, room: number, redactor: Redactor): string {
-  if (stack.length > room) {
-    const [heading, frames] = splitStack(stack, message);
-    stack = copyText(heading, redactor, MAX_HEADING).split('\n')[0] + frames;
-  }
-  // The redactor of an older copy of the package leaves the URLs of frames alone.
-  return copyText(redactor.url ? stack : cleanFrames(stack, redactor), redactor, room);
 }
 
 function copyErrorContents(error: object, copier: Copier): Target {
   return copyErrorParts(summariseHttpError(error, copier.redactor) ?? error, copier);
 }
 
-function copyErrorParts(error: object, copier: Copier): Target {
+export function copyErrorParts(error: object, copier: Copier): Target {
   const { redactor, size } = copier;
-  // Long texts give way first, so that the last cause of a long chain, often the one that matters, still has room.
-  const room = size < MAX_SIZE / 2 ? MAX_TEXT : 500;
   const message = 'message' in error ? textOf(copyProperty(error, 'message', copier)) : '';
-  const info = {
-    name: copyText(textAt(error, 'name') || tagOf(error), redactor),
-    message: copyText(message, redactor, room),
-    ...(textAt(error, 'stack') && {
-      stack: copyStack(textAt(error, 'stack'), textAt(error, 'message'), room, redactor),
-    }),
-  };
-  copier.size = Object.values(info).reduce((sum, text) => sum + text.length + 8, size);
-  const unlisted = ['code', 'cause', 'errors', 'error', 'suppressed', 'constraint', 'errorDetail'].filter(
-    (key) => key in error,
-  );
-  const rest = {};
-  for (const key of new Set([...unlisted, ...Object.keys(error)])) {
-    if (hasOwn(info, key)) continue;
-    Object.defineProperty(rest, key, { enumerable: true, get: () => (error as Source)[key] });
-  }
-  return copyProperties(rest, info, copier);
+  const head = copyHead(error, message, redactor, size);
+  copier.size = Object.values(head).reduce((sum, text) => sum + text.length + 8, size);
+  return copyProperties(restOf(error, head), head, copier);
 }
 
 /** Copies a caller's fields onto `target`, but for `except`. Whatever is no plain set of fields goes under `value`. */
@@ -316,45 +190,4 @@ export function copyPlainFields(fields: object, target: Target, copier: Copier, 
   }
   copier.inside = undefined;
   return target;
-}
-
-/** An object that is no Error can still be a client's error, or an error that a library has made plain. */
-function copyThrown(thrown: unknown, copier: Copier): Json {
-  try {
-    if (typeof thrown === 'object' && thrown && !isError(thrown) && /^(Object|Response)$/.test(tagOf(thrown))) {
-      const summary = summariseHttpError(thrown, copier.redactor);
-      if (summary) return copyErrorParts(summary, copier);
-      if (isPlain(thrown) && textAt(thrown, 'stack')) {
-        // pino's serialiser writes `type` and `msg`.
-        const name = textAt(thrown, 'name') || textAt(thrown, 'type') || 'Error';
-        return copyErrorParts({ message: textAt(thrown, 'msg'), ...thrown, name }, copier);
-      }
-    }
-  } catch {
-    // The ordinary copy says what could not be read.
-  }
-  return copyValue(thrown, copier);
-}
-
-/** Anything that was thrown, as an ErrorInfo. */
-export function copyError(thrown: unknown, copier: Copier): ErrorInfo {
-  const value = copyThrown(unwrapVue(thrown), copier);
-  const like = value as Partial<ErrorInfo> | null;
-  if (typeof like?.name === 'string' && typeof like.message === 'string') return like as ErrorInfo;
-  // An element's event that says no more than what failed to load reads best by itself.
-  const own =
-    like?.message ?? (like?.url && !like.error && /^\[\w+ error on </.test(textAt(like, 'event')) && like.event);
-  return { name: 'NonError', message: typeof own === 'string' ? own : copyText(textOf(value), copier.redactor), value };
-}
-
-/** True for the copy of an Error. */
-export function isCopiedError(value: unknown): value is ErrorInfo {
-  const like = value as Partial<ErrorInfo> | null | undefined;
-  return !!like?.stack && typeof like.name === 'string' && typeof like.message === 'string';
-}
-
-/** A copied value as it reads in a message. */
-export function textOf(value: Json): string {
-  if (typeof value !== 'object' || value === null) return String(value);
-  return isCopiedError(value) ? `${value.name}: ${value.message}` : JSON.stringify(value);
 }

@@ -2,6 +2,7 @@
 // redaction can know what is private in those, so only what names the request is kept.
 
 import { host } from '../host/globals.js';
+import { ORIGINAL } from './contents.js';
 import { operationOf } from './graphql.js';
 import type { Redactor } from './redact.js';
 import { splitStack } from './stack.js';
@@ -27,10 +28,13 @@ const CODE =
 const KEPT = ['name', 'message', 'stack', 'method', 'url', 'status', 'code', 'cause'];
 const MAX_MESSAGE = 1000;
 
+/** A snapshot from the journal has the requests and responses in it only as text. */
+const originalOf = <Value>(value: Value): Value => (Object(value) as { [ORIGINAL]?: Value })[ORIGINAL] ?? value;
+
 function finderFor(error: object, read: Read): Find {
   const step = (value: unknown, key: string): unknown => {
     try {
-      return typeof value === 'object' && value ? read(value, key) : undefined;
+      return typeof value === 'object' && value ? read(originalOf(value), key) : undefined;
     } catch {
       return undefined;
     }
@@ -48,7 +52,7 @@ function finderFor(error: object, read: Read): Find {
  */
 function isKnownByName(error: object, name: string): boolean {
   if (/^(CombinedGraphQLErrors|TRPCClientError)$/.test(name)) return true;
-  return name === 'FetchError' ? 'request' in error : 'crossDomain' in error;
+  return name === 'FetchError' ? 'request' in originalOf(error) : 'crossDomain' in error;
 }
 
 function hasRequestOrResponse(find: Find): boolean {
@@ -125,7 +129,7 @@ export function summariseHttpError(
     // A cause that is no Error is more of the answer.
     cause: find('string', 'cause.stack') && find('object', 'cause'),
     omitted:
-      Object.keys(error)
+      Object.keys(originalOf(error))
         .filter((key) => !KEPT.includes(key))
         .join(' ') || undefined,
   };

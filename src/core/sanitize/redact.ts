@@ -1,8 +1,9 @@
 import { check, checkFlag, checkFunction, checkKeys, checkList, checkSwitch } from '../util/check.js';
 import { createKeyRules, normalise } from './keys.js';
 import { findShapes } from './shapes.js';
+import { stripUrl } from './strip-url.js';
 import { findEncoded, hide, REDACTED, type TextRange } from './text.js';
-import { cleanFrames, cleanUrlByDefault, findSegments, stripUrl } from './url.js';
+import { cleanFrames, cleanUrlByDefault, findSegments } from './url.js';
 import { findValues } from './values.js';
 
 export interface RedactOptions {

@@ -1,4 +1,4 @@
-import { stripUrl } from './url.js';
+import { stripUrl } from './strip-url.js';
 
 /** The built-in class of a value. Unlike `instanceof`, it holds across frames. */
 export function tagOf(value: unknown): string {

@@ -2,6 +2,7 @@
 
 import { normalise } from './keys.js';
 import { matchAt } from './regexp.js';
+import { stripUrl } from './strip-url.js';
 import { hide, type TextRange } from './text.js';
 
 /** The part of a redactor that is needed here. */
@@ -35,13 +36,6 @@ export function findSegments(text: string, spans: TextRange[], allow: readonly s
       spans.push([index + 1, SEGMENT.lastIndex]);
   }
   return spans;
-}
-
-/** Drops the credentials, the query and the fragment, but for the route of a hash router. */
-export function stripUrl(url: string): string {
-  if (!/[?#@]|^data:/.test(url)) return url;
-  const [, path, route = ''] = /^(data:|[^?#]*)[^#]*(#!?\/[^?&=]*(?=\?|$))?/.exec(url)!;
-  return path!.replace(/^([^/]*\/\/)[^/]*@/, '$1') + route;
 }
 
 export function cleanUrlByDefault(url: string, allow: readonly string[]): string {

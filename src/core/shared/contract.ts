@@ -2,10 +2,10 @@
 // `Shared` object and runs the pipeline, and the others hand it commands.
 //
 // A later release may add optional members. One that changes what a member means needs a new SHARED_KEY, and a bridge
-// like pipeline/version-1.ts.
+// in the folder compat.
 
 import type { Identity } from '../record/create.js';
-import type { Draft, LogRecord } from '../record/record.js';
+import type { LogRecord } from '../record/record.js';
 import type { RedactOptions, Redactor } from '../sanitize/redact.js';
 import type { Filter, Sink } from '../sinks/sink.js';
 import type { JsonObject } from '../util/json.js';
@@ -25,7 +25,7 @@ export interface Shared {
 
 export type DropReason = 'early' | 'held' | 'sink' | 'loop' | 'transport' | 'malformed';
 
-/** How a feature follows the life of the configuration. */
+/** How a feature hears what happens. To take part in the way of a record, it adds a `Step`. */
 export interface Hooks {
   /** Levels, sinks or tracking changed. */
   configured?(): void;
@@ -38,6 +38,12 @@ export interface Hooks {
   /** A ring was cleared, so nothing from before may come out any more. */
   cleared?(): void;
   shutdown?(): void;
+  /** An action has passed its `slow`, or such an action has ended. `began` is on the monotonic clock. */
+  slow?(span: SpanContext, type: unknown, began: number, hasEnded?: boolean): void;
+  /** `levelNow` gives the logger's level, or nothing before the first configuration. */
+  loggerCreated?(logger: object, levelNow: () => number | undefined): void;
+  /** A task has ended, but a worker may have more of it. The first such hook calls `drop` when the wait is over. */
+  awaitWorkerRecords?(drop: () => void): void;
 }
 
 // Configuration
@@ -52,22 +58,8 @@ export interface ActiveConfig {
   /** Used in place of `overrides` while a server's rule applies. They are never saved. */
   remoteLevels?: ReadonlyMap<string, number> | undefined;
   upstream: Upstream | undefined;
-  /** Keeps an ended task's records while more of it may be on the way from a worker. Calls `drop` afterwards. */
-  linger: ((drop: () => void) => void) | undefined;
   /** When a ring was last cleared. Each clear makes a new object. */
   lastClear?: { readonly time: number };
-  /** Adds to a record during the call of `entry`. */
-  addCallSite?: ((record: Draft, entry: object) => void) | undefined;
-  /** Gets each error or fatal record, and each diagnostic, before anything else does. */
-  addPage?: ((record: Draft, url?: string) => void) | undefined;
-  /** Gets a record that is about to be held. If it returns a set, the record is in it while held, and takes no room. */
-  shareOf?: ((record: Draft, scope: Scope) => Set<HeldRecord> | undefined) | undefined;
-  /** Gets a record before filters and sinks do. If it returns true, it has taken the record. */
-  withhold?: ((record: LogRecord) => boolean) | undefined;
-  /** Hears when an action passes its `slow`, and when such an action ends. `began` is on the monotonic clock. */
-  onSlow?: ((span: SpanContext, type: unknown, began: number, ended?: boolean) => void) | undefined;
-  /** `levelNow` gives the logger's level, or nothing before the first configuration. */
-  onLoggerCreated?: ((logger: object, levelNow: () => number | undefined) => void) | undefined;
 }
 
 /** A configuration, checked. */
@@ -152,10 +144,10 @@ export interface SpanContext {
 /** A `track` call, a task or a TrackingLogger. */
 export interface Scope {
   /** From `identity.tick`, so greater for a scope opened later. */
-  readonly id: number;
+  id: number;
   parent: Scope | undefined;
   /** Undefined for a task that follows the configuration's. */
-  readonly rules: Rules | undefined;
+  rules: Rules | undefined;
   readonly task: string | undefined;
   /** True for a TrackingLogger, which never ends. */
   readonly lasting: boolean;
@@ -228,7 +220,7 @@ export interface Pipeline {
   readonly activate: () => void;
   /** Drops all that is held, or kept for the first configuration. */
   readonly clear: () => void;
-  /** How many more records can be kept for the first configuration. Undefined once that has come. */
+  /** Undefined once the first configuration has come: see `isConfigured`. Release 0.2 counted down in it. */
   earlyRoom: number | undefined;
   readonly held: {
     readonly count: number;

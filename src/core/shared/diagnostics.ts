@@ -1,9 +1,11 @@
 // The toolkit's own records.
 
-import { createRecord, fillMessage } from '../record/create.js';
+import { createRecord } from '../record/create.js';
 import type { Level } from '../record/level.js';
+import { fillMessage } from '../record/message.js';
 import type { Draft } from '../record/record.js';
-import { copyError, copyFields, createCopier } from '../sanitize/copy.js';
+import { copyError } from '../sanitize/copy-error.js';
+import { copyFields, createCopier } from '../sanitize/copy.js';
 import type { Shared } from './contract.js';
 import { stateIn } from './features.js';
 
@@ -47,4 +49,9 @@ export function submitFault(shared: Shared, culprit: object, message: string, fi
   if (!isNewFault(shared, culprit, message)) return;
   const record = createDiagnostic(shared, 'sink', message, fields, 'error' in fields ? 'error' : 'warn');
   shared.pipeline.submit({ op: 'tell', record, skip: culprit });
+}
+
+/** Tells every sink something about the toolkit itself. */
+export function submitWarning(shared: Shared, topic: string, message: string, fields: DiagnosticFields): void {
+  shared.pipeline.submit({ op: 'tell', record: createDiagnostic(shared, topic, message, fields) });
 }

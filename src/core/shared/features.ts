@@ -1,5 +1,5 @@
 import type { Sink } from '../sinks/sink.js';
-import type { LogCommand, Shared, SinkState } from './contract.js';
+import type { Hooks, LogCommand, Shared, SinkState } from './contract.js';
 
 /** The state of one feature, made on first use. A release that changes its shape gives it another `name`. */
 export function stateIn<State>({ features }: Shared, name: string, create: () => State): State {
@@ -29,4 +29,14 @@ export interface FailureRules {
 
 export function failureRules(shared: Shared): FailureRules {
   return stateIn(shared, 'failures.1', () => ({}));
+}
+
+export function isConfigured({ pipeline }: Shared): boolean {
+  return pipeline.earlyRoom === undefined;
+}
+
+/** The first hook of this name. */
+export function findHook<Name extends keyof Hooks>({ hooks }: Shared, name: Name): Hooks[Name] {
+  for (const each of hooks) if (each[name]) return each[name];
+  return undefined;
 }

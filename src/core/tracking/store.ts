@@ -3,6 +3,7 @@
 
 import type { LogRecord } from '../record/record.js';
 import type { HeldRecord, Scope, Shared } from '../shared/contract.js';
+import { runSteps, type Steps, stepsOf } from '../shared/steps.js';
 
 /** For all scopes together. Whoever asks for one buffer larger than this gets it, while it holds anything. */
 const MAX_HELD = 10_000;
@@ -67,9 +68,11 @@ export class Store {
   /** How many buffers have each `large`. */
   readonly #large = new Map<number, number>();
   readonly #shared: Shared;
+  readonly #steps: Steps;
 
   constructor(shared: Shared) {
     this.#shared = shared;
+    this.#steps = stepsOf(shared);
   }
 
   existingBuffer(scope: Scope): ScopeBuffer | undefined {
@@ -99,7 +102,7 @@ export class Store {
   }
 
   add(buffer: ScopeBuffer, record: LogRecord, size: number, work: ScopeBuffer | undefined): void {
-    const share = this.#shared.config.shareOf?.(record, buffer.scope);
+    const share = runSteps(this.#steps.hold, record, buffer.scope);
     const entry: Entry = {
       record,
       size: share ? 0 : size,

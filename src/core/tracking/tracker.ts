@@ -1,9 +1,10 @@
 // The rules of tracking: what is held, and what a failure releases. test/core/tracking/model.ts says the same plainly.
 
-import { createScope, forgetTask } from '../front/scope.js';
 import type { LogRecord } from '../record/record.js';
 import type { FailCommand, LogCommand, Scope, ScopeCommand, Shared } from '../shared/contract.js';
 import { createDiagnostic } from '../shared/diagnostics.js';
+import { findHook } from '../shared/features.js';
+import { createScope, forgetTask } from '../shared/scopes.js';
 import { type Entry, type ScopeBuffer, Store } from './store.js';
 
 export interface Tracker {
@@ -38,7 +39,7 @@ export function createTracker(shared: Shared, deliver: (record: LogRecord) => vo
   const { config, identity } = shared;
   const store = new Store(shared);
   /** Holds what is logged outside any scope, while tracking is on. */
-  const root = store.bufferOf(createScope(identity, undefined, undefined));
+  const root = store.bufferOf(createScope());
   let uncaught: ScopeBuffer['failure'];
 
   /** The nearest open scope. A task that has no rules of its own counts only while tracking is on. */
@@ -143,8 +144,8 @@ export function createTracker(shared: Shared, deliver: (record: LogRecord) => vo
   function end(scope: Scope): void {
     if (scope.open || scope.closed) return;
     scope.closed = true;
-    const linger = scope.shared && config.linger;
-    const buffer = linger ? store.bufferOf(scope) : store.existingBuffer(scope);
+    const awaitWorkerRecords = scope.shared && findHook(shared, 'awaitWorkerRecords');
+    const buffer = awaitWorkerRecords ? store.bufferOf(scope) : store.existingBuffer(scope);
     if (buffer) handOver(buffer, holderOf(scope.parent));
     const ended = buffer?.ended;
     const forget = (): void => {
@@ -153,12 +154,12 @@ export function createTracker(shared: Shared, deliver: (record: LogRecord) => vo
       if (buffer) drop(buffer);
       forgetTask(shared, scope);
     };
-    if (!linger) return forget();
+    if (!awaitWorkerRecords) return forget();
     if (buffer!.count) {
       store.ended.add(buffer!);
       changed();
     }
-    linger(forget);
+    awaitWorkerRecords(forget);
   }
 
   return {

@@ -68,7 +68,7 @@ export function expose(api: object, endpoint = globalThis as Comlink.Endpoint, o
       fields: caller?.fields && addFields(shared, undefined, caller.fields),
     };
     try {
-      return await runInContext(shared, context, () =>
+      return await runInContext(context, () =>
         logCall(run, { logger, ...logging, type: path.join('.') || 'call' })(...args),
       );
     } catch (error) {

@@ -1,5 +1,5 @@
 import * as Comlink from 'comlink';
-import { ambientContext, getShared, headersOf, isFirstOccurrence, report } from '../../core/internal.js';
+import { ambientContext, headersOf, isFirstOccurrence, report } from '../../core/internal.js';
 import { reached } from '../receive/downlink.js';
 import { wasReceived } from '../receive/receive.js';
 import { connect, type Emitter } from './connection.js';
@@ -17,15 +17,14 @@ function reportIfUnheard(endpoint: object): void {
  * A call waits for the worker's `expose`, and rejects if the worker is dead.
  */
 export function wrap<T>(endpoint: Comlink.Endpoint | Emitter): Comlink.Remote<T> {
-  const shared = getShared();
   const listeners = new Set<unknown>();
   let queue: Promise<void> | undefined;
 
   function withCaller(message: Message): Message {
     if (message.type !== 'APPLY') return message;
-    const context = ambientContext(shared) ?? {};
+    const context = ambientContext() ?? {};
     const { span, level, fields } = context;
-    const headers = span && headersOf(shared, context, span);
+    const headers = span && headersOf(context, span);
     return {
       ...message,
       hindlogCall: { token: headers?.traceparent, state: headers?.tracestate, level, fields, readsError: true },

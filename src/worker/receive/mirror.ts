@@ -94,7 +94,7 @@ export function createMirror(
     if (!scope) return;
     scopes.delete(id);
     if (scope.task) actions.forgetTask(scope.task);
-    leaveScope(shared, scope);
+    leaveScope(scope);
   }
 
   function enter(parent: Scope | undefined, { id, rules, task, lasting }: WireScope): Scope {
@@ -102,9 +102,8 @@ export function createMirror(
     if (!scope) {
       if (scopes.size >= MAX_SCOPES) leave(scopes.keys().next().value!);
       scope = task
-        ? joinTask(shared, task, parent)
+        ? joinTask(task, parent)
         : openScope(
-            shared,
             parent,
             rules && { ...rules, capacity: Math.min(rules.capacity, MAX_CAPACITY) },
             undefined,

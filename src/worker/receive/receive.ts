@@ -1,4 +1,5 @@
 import {
+  addHooks,
   check,
   checkDuration,
   checkFlag,
@@ -34,7 +35,7 @@ export interface ReceiveLogsOptions {
 }
 
 /** How long an ended task waits for records that are still on their way. */
-const LINGER = 5000;
+const WORKER_WAIT = 5000;
 /** One child has one live connection. The others are of frames that reloaded, and are being read to their end. */
 const MAX_LINKS = 20;
 
@@ -222,7 +223,8 @@ function startReceiver(child: LogSender, options: ReceiveLogsOptions & { timeout
   }
 
   shared.hooks.add(hooks);
-  shared.config.linger ??= (drop) => later(drop, LINGER);
+  // Once, and for good: a worker's last records can come after it was stopped.
+  featureState('awaitWorkers.1', () => addHooks({ awaitWorkerRecords: (drop) => later(drop, WORKER_WAIT) }));
   receivers.set(child, stop);
   return stop;
 }

@@ -5,7 +5,6 @@ import { join, resolve } from 'node:path';
 import { build } from 'esbuild';
 
 export const RELEASES = { 0.1: 'c9fb46a', 0.2: '42c7f55' };
-export const RELEASE = RELEASES['0.1'];
 
 function hasCommit(commit) {
   try {
@@ -19,7 +18,7 @@ function hasCommit(commit) {
 export const HAS_HISTORY = Object.values(RELEASES).every(hasCommit);
 
 /** Bundles these entry points or files of a release into one file's text. */
-export async function buildRelease(parts, options, commit = RELEASE) {
+export async function buildRelease(parts, options, commit) {
   // Under node_modules, so that its imports find the checkout's packages.
   mkdirSync('node_modules/.cache', { recursive: true });
   const folder = mkdtempSync(resolve('node_modules/.cache', `${commit}-`));

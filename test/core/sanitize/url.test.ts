@@ -1,7 +1,8 @@
 import { captureCallSites, getLogger } from 'hindlog';
 import { runInThisContext } from 'node:vm';
 import { expect, test } from 'vitest';
-import { copyError, createCopier } from '../../../src/core/sanitize/copy.ts';
+import { copyError } from '../../../src/core/sanitize/copy-error.ts';
+import { createCopier } from '../../../src/core/sanitize/copy.ts';
 import { createRedactor } from '../../../src/core/sanitize/redact.ts';
 import { cleanUrl } from '../../../src/core/sanitize/url.ts';
 import { capture } from '../../support/capture.ts';
