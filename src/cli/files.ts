@@ -3,6 +3,7 @@
 import { createReadStream, readdirSync, readFileSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { escapeControls } from '../core/internal.js';
+import { isTableFile } from '../node/state/table-file.js';
 import { UsageError } from './command.js';
 
 const REASONS: Readonly<Record<string, string>> = {
@@ -57,7 +58,7 @@ function ageKey(path: string): string {
 }
 
 function logsIn(folder: string, onLeftOut?: (message: string) => void): string[] {
-  const all = new Set(filesUnder(folder));
+  const all = new Set(filesUnder(folder).filter((path) => !(path.endsWith('.json') && isTableFile(path))));
   // While the collector packs a file there is a part of the copy, and then for a moment both.
   const files = [...all].filter((path) => !/\.(part|map)$/.test(path) && !(DATE.test(path) && all.has(`${path}.gz`)));
   const named = files.filter((path) => LOG_NAME.test(path));

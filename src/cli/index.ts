@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { escapeControls } from '../core/internal.js';
+import { StateFileError } from '../node/state/table-file.js';
 import { type Command, UsageError } from './command.js';
 
 // Each is loaded only when it is run.
@@ -37,7 +38,7 @@ async function main([name = '', ...args]: string[]): Promise<number> {
     return await (await load()).run(args);
   } catch (error) {
     const isParsing = String((error as { code?: unknown }).code).startsWith('ERR_PARSE_ARGS');
-    if (!isParsing && !(error instanceof UsageError)) throw error;
+    if (!isParsing && !(error instanceof UsageError || error instanceof StateFileError)) throw error;
     const { message } = error as Error;
     // Past its first sentence, Node's advice is about cases that are rarely the cause.
     const text = isParsing ? `${message.split(/\.(?:\s|$)/)[0]}. See hindlog ${name} --help.` : message;

@@ -4,8 +4,8 @@ import { escapeControls } from '../core/internal.js';
 import { createEliotConverter } from '../tree/eliot/import.js';
 import type { Style } from '../tree/print/drawing.js';
 import { createFinder } from '../problems/finder.js';
-import { noiseText } from '../problems/noise.js';
 import type { Occurrence, Problem } from '../problems/problem.js';
+import { judge, leftOutText, needsAttention } from '../problems/status/status.js';
 import { counted, occurrenceText, problemText, summaryText } from '../tree/print/problem-text.js';
 import { isEliot, type LogEntry } from '../read/entry.js';
 import { hasPlaces } from '../stacks/frames.js';
@@ -28,16 +28,29 @@ import {
   text,
 } from './log-flags.js';
 import { type Logs, openLogs, print, printAll } from './log-io.js';
+import {
+  CHECK_FAILED,
+  changesStatus,
+  changeStatus,
+  checkRelease,
+  checkStatusFlags,
+  problemNamed,
+  STATUS_HELP,
+  STATUS_OPTIONS,
+} from './problem-status.js';
 import { stackMapperOf } from './source-maps.js';
+import { openState } from './state-flag.js';
 import { styleOf } from './tree-config.js';
 
 const HELP = `Usage: hindlog problems [OPTIONS] [FILE|FOLDER...]
 
-Groups the failures in logs into problems, most frequent first. With no FILE, or with -, it reads standard input.
+Groups the failures in logs into problems: regressed ones first, then the most frequent.
+With no FILE, or with -, it reads standard input.
 
-      --all                   also list noise: the failures of browser extensions and of crawlers
+      --all                   also list what is resolved or muted, and the failures of extensions and crawlers
       --story ID              print the story of a problem's latest failure; the start of the id is enough
       --occurrence N          with --story, that of the Nth latest
+${STATUS_HELP}
 
 A failure is counted if one of its records is among:
 ${FILTER_HELP}
@@ -48,7 +61,7 @@ How to print it:
       --format FORMAT         text (the default) or json
 ${STYLE_HELP}`;
 
-const OPTIONS = { ...LOG_OPTIONS, story: text, occurrence: text, all: { type: 'boolean' } } as const;
+const OPTIONS = { ...LOG_OPTIONS, ...STATUS_OPTIONS, story: text, occurrence: text, all: { type: 'boolean' } } as const;
 
 async function recordFilterOf(flags: LogFlags): Promise<((record: LogRecord) => boolean) | undefined> {
   const [filter, slowerThan] = [await filterOf(flags), slowerThanOf(flags)];
@@ -65,16 +78,6 @@ async function* recordsOf(batches: AsyncIterable<LogEntry[]>): AsyncGenerator<Lo
 function jsonOf(problems: readonly Problem[]): string {
   const lines = problems.map(({ histogram, occurrences, ...rest }) => JSON.stringify(rest));
   return `[${lines.map((line) => `\n  ${escapeControls(line)}`).join(',')}\n]\n`;
-}
-
-function problemNamed(id: string, listed: readonly Problem[], all: () => readonly Problem[]): Problem {
-  const isIt = (problem: Problem): boolean => problem.id.startsWith(id.toLowerCase());
-  const found = (listed.some(isIt) ? listed : all()).filter(isIt);
-  if (found.length === 1) return found[0]!;
-  const why = found.length
-    ? `${found.length} problems' ids begin with it. Give more of it`
-    : 'no problem has that id. Give the same files, filters and --source-maps as for the list';
-  throw new UsageError(`--story cannot be ${JSON.stringify(id)}: ${why}.`);
 }
 
 /** Reads the logs again. */
@@ -99,11 +102,13 @@ export const run: Command = async (args) => {
     if (flags.occurrence) throw new UsageError('--occurrence needs --story with the id of a problem.');
   } else if (format === 'json') throw new UsageError('--story prints text. Leave --format out.');
   else if (logs.isLive) throw new UsageError('--story reads the log twice, which a pipe does not allow. Name a file.');
+  checkStatusFlags(flags);
+  const state = openState(flags.state);
   const style = styleOf(await configOf(flags), flags['all-frames']);
   const filter = await recordFilterOf(flags);
   const mapStacks = await stackMapperOf('problems', flags['source-maps']);
 
-  const finder = createFinder({ filter, occurrences: nth });
+  const finder = createFinder({ filter, occurrences: Math.max(nth, 10) });
   let [count, matched] = [0, !filter];
   for await (const batch of recordsOf(logs.read())) {
     count += batch.length;
@@ -111,14 +116,25 @@ export const run: Command = async (args) => {
     for (const record of batch)
       finder.add(record, mapStacks && isFailure(record) && hasPlaces(record) ? await mapStacks(record) : record);
   }
-  const list = finder.list(flags.all);
-  const { problems } = list;
-  const noise = noiseText(list.leftOut);
-  const leftOut = noise && `Left out: ${noise}. Add --all to list them.`;
   if (!matched) warn('problems', noMatchText(count, flags));
+  if (changesStatus(flags)) {
+    await changeStatus(flags, finder.list(true), state);
+    if (format === 'text') return logs.exitCode;
+  }
+  const list = finder.list(flags.all);
+  if (flags.check !== undefined) {
+    const [blamed, verdict] = checkRelease(flags.check, list, state);
+    await printAll(format === 'json' ? [jsonOf(blamed)] : [...blamed.map((each) => problemText(each, style)), verdict]);
+    return blamed.length ? CHECK_FAILED : logs.exitCode;
+  }
+  const judged = judge(list, state.read());
+  const hidden = new Set(flags.all || format === 'json' ? [] : judged.filter((each) => !needsAttention(each)));
+  const problems = judged.filter((each) => !hidden.has(each));
+  const unlisted = leftOutText([...hidden], list);
+  const leftOut = unlisted && `Left out: ${unlisted}. Add --all to list them.`;
 
   if (flags.story !== undefined) {
-    const problem = problemNamed(flags.story, problems, () => finder.list(true).problems);
+    const problem = problemNamed('--story', flags.story, problems, () => judge(finder.list(true), state.read()));
     const occurrence = problem.occurrences[nth - 1];
     if (!occurrence)
       throw new UsageError(`--occurrence cannot be "${nth}". Use a number from 1 to ${problem.occurrences.length}.`);

@@ -34,7 +34,7 @@ test('lists the problems in a folder, as text and as JSON, and an id leads to a 
     title: 'RangeError: too wide',
     ...{ count: 2, sessions: 2, users: 1, releases: { '1.0': 2 }, browsers: { Firefox: 2 } },
     ...{ firstSeen: T0 + 38, lastSeen: T0 + 60_038 },
-    ...{ location: 'resize (src/resize.ts:3)', highlights: [], clues: [] },
+    ...{ location: 'resize (src/resize.ts:3)', highlights: [], clues: [], status: 'open' },
   });
   expect(second.count).toBe(1);
   expect(text.stdout).toContain(`2 problems from 3 failures between 2026-01-02 03:04:04Z and 2026-01-02 03:05:05Z

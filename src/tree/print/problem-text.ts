@@ -2,6 +2,7 @@
 
 import { escapeControls } from '../../core/internal.js';
 import { clueText } from '../../problems/clues/clues.js';
+import { labelsOf } from '../../problems/status/status.js';
 import { truncate } from '../../read/python.js';
 import type { Style } from './drawing.js';
 import type { Occurrence, Problem } from '../../problems/problem.js';
@@ -29,13 +30,14 @@ function breakdown(counts: Readonly<Record<string, number>>): string {
 }
 
 export function problemText(problem: Problem, style: Style): string {
-  const { id, title, count, users, sessions, firstSeen, lastSeen, location, highlights, histogram } = problem;
+  const { id, title, count, users, sessions, firstSeen, lastSeen, location, histogram } = problem;
   const { theme } = style;
   const row = (label: string, text: string): string =>
     text && `    ${theme.prop_key(label.padEnd(9))} ${escapeControls(text)}\n`;
   const reach = [counted(count, 'failure'), users && counted(users, 'user'), counted(sessions, 'session')];
-  const labels = problem.noise ? [`noise: ${problem.noise}`, ...highlights] : highlights;
-  const marks = labels.map((label) => `  ${theme.warning(`[${escapeControls(label)}]`)}`).join('');
+  const marks = labelsOf(problem)
+    .map((label) => `  ${theme.warning(`[${escapeControls(label)}]`)}`)
+    .join('');
   const span = [...new Set([firstSeen, lastSeen].map((time) => timeText(time, style)))].join(' to ');
   return (
     `${theme.root(id)}  ${theme.error(escapeControls(truncate(title, style.fieldLimit && MAX_TITLE)))}\n` +
