@@ -7,7 +7,7 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
+import { later } from '../../core/internal.js';
 
 /** Milliseconds. A holder needs a few. */
 const OUST_AFTER = 2000;
@@ -77,7 +77,7 @@ export async function replaceFile(path: string, change: (text: string | undefine
     const [holder = ''] = unless(['ENOENT'], () => fs.readdirSync(lock)) ?? [];
     if (holder !== seen.holder) seen = { holder, since: performance.now() };
     else if (holder && performance.now() - seen.since > OUST_AFTER) fs.rmSync(join(lock, holder), { force: true });
-    await setTimeout(5 + 20 * Math.random());
+    await new Promise<void>((resolve) => later(resolve, 5 + 20 * Math.random(), true));
   }
   throw new Error(`other processes keep ${lock} locked`);
 }
