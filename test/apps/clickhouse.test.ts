@@ -1,34 +1,14 @@
 // Runs the table and the queries of docs/clickhouse.md as they are printed.
-import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { describe, expect } from 'vitest';
 import { inBrowsers } from '../browser/support/suite.ts';
-import { parseLines } from '../http/receiver.ts';
-import { lines, startCollector, startProgram, tempDir } from '../node/support.ts';
-import { env, run } from '../package/project.ts';
+import { parseLines, serve } from '../http/receiver.ts';
+import { lines, startCollector } from '../node/support.ts';
 import { capture, range } from '../support/capture.ts';
 import * as clickhouse from './clickhouse-server.ts';
+import { read, shipThroughOutage, TYPED } from './relays.ts';
 
 const { LOGIN, ONE_SESSION, ONE_TASK, startClickhouse, TABLE, testWithClickhouse, TOP_ERRORS } = clickhouse;
-const CLI = 'dist/cli/index.js';
-const TYPED = `'); DROP TABLE hindlog; -- \\ " \t\n\0 é😀 {"time":1,"level":"fatal","logger":"","message":"forged","fields":{},"source":"x","seq":0}`;
-
-async function startRelay(url) {
-  const args = [CLI, 'collect', '--port=0', `--relay=${url}`, '--format=clickhouse'];
-  const relay = startProgram(process.execPath, args, {
-    stdio: ['ignore', 'pipe', 'ignore'],
-    env: { ...env, HINDLOG_RELAY_HEADERS: clickhouse.RELAY_HEADERS },
-  });
-  return /http:\S+/.exec((await once(relay.stdout, 'data'))[0])[0];
-}
-
-async function read(command, text, ...flags) {
-  const file = join(tempDir(), 'output');
-  writeFileSync(file, text);
-  return run('.', process.execPath, CLI, command, file, ...flags);
-}
 
 inBrowsers(
   'ClickHouse behind two relays',
@@ -38,50 +18,14 @@ inBrowsers(
       async (program) => {
         const server = await startClickhouse(program);
         await server.query(TABLE);
-        const relays = await Promise.all([0, 1].map(() => startRelay(server.url)));
-
-        // A load balancer. It loses the second answer, and has ClickHouse killed as the fifth request goes by.
-        const statuses = [];
-        let requests = 0;
-        let killed;
-        web.server.route('/logs', async (request, response) => {
-          const number = ++requests;
-          const answering = fetch(relays[number % 2], { method: 'POST', body: await buffer(request) });
-          if (number === 5) killed = server.kill();
-          const { status } = await answering;
-          statuses.push(status);
-          response.writeHead(number === 2 ? 502 : status).end();
-        });
-        const tab = await web.open();
-        await tab.evaluate((typed) => {
-          window.ring = kit.start({ console: false, crashes: false, fields: { release: '2.3.0' } }).ring;
-          const log = kit.getLogger('shop');
-          for (let n = 0; n < 1000; n++) log.info('m', { n });
-          for (const order of [1, 2]) {
-            const pay = log.startAction('pay', { order });
-            pay.debug('typed {typed}', { typed });
-            pay.fail(new RangeError(`No total for order ${order}`));
-          }
-          window.shipper = kit.ship(ring, { url: '/logs', interval: 100, maxBackoff: 200, maxBatchBytes: 20_000 });
-        }, TYPED);
-        await expect.poll(() => statuses.filter((status) => status === 503).length).toBeGreaterThan(1);
-        await killed;
-        await server.start();
-        await expect.poll(() => tab.evaluate(() => shipper.flush())).toBe(true);
-
-        const logged = await tab
-          .evaluate(async () => {
-            const records = [];
-            for await (const record of ring.read()) if (record.logger === 'shop') records.push(record);
-            return JSON.stringify(records);
-          })
-          .then(JSON.parse);
+        const relay = { url: server.url, format: 'clickhouse', headers: clickhouse.RELAY_HEADERS };
+        const logged = await shipThroughOutage(web, server, relay);
         const recordsIn = (text) =>
           parseLines(text)
             .map((row) => JSON.parse(row.record))
             .filter(({ logger }) => logger === 'shop');
         const session = await server.query(ONE_SESSION.replace('SESSION_ID', logged[0].session));
-        expect([logged.length, recordsIn(session)]).toEqual([1006, logged]);
+        expect(recordsIn(session)).toEqual(logged);
         const ids = await server.query('SELECT uniqExact(source, seq) FROM hindlog');
         expect(await server.query('SELECT count() FROM hindlog FINAL')).toBe(ids);
 
@@ -139,4 +83,27 @@ describe('a relay', () => {
     const counts = await Promise.all(['', 'FINAL'].map((final) => server.query(`SELECT count() FROM web ${final}`)));
     expect(counts).toEqual(['602\n', '301\n']);
   });
+
+  testWithClickhouse(
+    'answers once the row can be read, and asks for that only of a server that knows how',
+    async (program) => {
+      const server = await startClickhouse(program);
+      await server.query(TABLE);
+      const asked = [];
+      const url = await serve(async (request, response) => {
+        const address = new URL(request.url, server.url);
+        const answer = await fetch(address, { method: 'POST', headers: LOGIN, body: await buffer(request) });
+        asked.push([address.searchParams.get('wait_for_async_insert'), answer.ok]);
+        response.writeHead(answer.status).end(await answer.text());
+      });
+      const { post } = await startCollector({ relay: { url, format: 'clickhouse' } });
+      for (const seq of [0, 1]) {
+        expect((await post(lines([seq]))).status).toBe(200);
+        expect(await server.query('SELECT count() FROM hindlog')).toBe(`${seq + 1}\n`);
+      }
+      const hasSetting = await server.query("SELECT name FROM system.settings WHERE name = 'wait_for_async_insert'");
+      const later = [hasSetting ? '1' : null, true];
+      expect(asked).toEqual([...(hasSetting ? [] : [['1', false]]), later, later]);
+    },
+  );
 });
