@@ -8,6 +8,7 @@ import { type CollectorOptions, DEFAULT_PATH } from '../node/collector/options.j
 import { type Collector, createCollector } from '../node/collector/collector.js';
 import { type Command, UsageError } from './command.js';
 import { milliseconds, wholeNumber } from './flag-values.js';
+import { headersIn } from './headers.js';
 import { untilStopped } from './until-stopped.js';
 
 const USAGE = `Usage: hindlog collect [OPTIONS]
@@ -60,17 +61,6 @@ const GRACE = 3000;
 
 type Flags = ReturnType<typeof parseArgs<{ options: typeof FLAGS }>>['values'];
 
-function relayHeaders(text = ''): Record<string, string> {
-  const lines = text.split('\n').filter((line) => line.trim());
-  return Object.fromEntries(
-    lines.map((line) => {
-      const [, name, value] = /^\s*([\w-]+):\s*(.*?)\s*$/.exec(line) ?? [];
-      if (!name) throw new UsageError('HINDLOG_RELAY_HEADERS has a line that is not "Name: value".');
-      return [name, value!];
-    }),
-  );
-}
-
 function optionsOf(flags: Flags): CollectorOptions {
   const { relay: url, format, service, gzip, fsync } = flags;
   const relaying = url !== undefined;
@@ -92,7 +82,7 @@ function optionsOf(flags: Flags): CollectorOptions {
   // createCollector checks the values, and takes `undefined` for the default.
   return {
     ...(relaying
-      ? { relay: { url, format, service, gzip, headers: relayHeaders(process.env.HINDLOG_RELAY_HEADERS) } }
+      ? { relay: { url, format, service, gzip, headers: headersIn('HINDLOG_RELAY_HEADERS') } }
       : { file: { path: flags.file, fsync, gzip, ...rotation } }),
     origins: flags.origin,
     trustedProxies: flags['trust-proxy'],

@@ -5,6 +5,7 @@ import { basename, dirname, join } from 'node:path';
 import { escapeControls } from '../core/internal.js';
 import { isTableFile } from '../node/state/table-file.js';
 import { UsageError } from './command.js';
+import { clearProgress } from './progress.js';
 
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file',
@@ -24,6 +25,8 @@ function statOf(path: string): Stats {
     throw cannotRead(path, error);
   }
 }
+
+export const isFolder = (path: string): boolean => path !== '-' && statOf(path).isDirectory();
 
 export function statLog(path: string): Stats {
   const stats = statOf(path);
@@ -57,13 +60,13 @@ function ageKey(path: string): string {
   return `${series}\0${date ?? '~'}\0${2e6 - Number(number)}`;
 }
 
-function logsIn(folder: string, onLeftOut?: (message: string) => void): string[] {
+/** Oldest first. */
+export function logsIn(folder: string, onLeftOut?: (message: string) => void): string[] {
   const all = new Set(filesUnder(folder).filter((path) => !(path.endsWith('.json') && isTableFile(path))));
   // While the collector packs a file there is a part of the copy, and then for a moment both.
   const files = [...all].filter((path) => !/\.(part|map)$/.test(path) && !(DATE.test(path) && all.has(`${path}.gz`)));
   const named = files.filter((path) => LOG_NAME.test(path));
   const logs = named.length ? named : files;
-  if (!logs.length) throw new UsageError(`there is no log file in the folder ${folder}.`);
   const others = named.length ? files.filter((path) => !LOG_NAME.test(path)).map((path) => basename(path)) : [];
   if (others.length) {
     const names = others.slice(0, 3).join(', ') + (others.length > 3 ? ` and ${others.length - 3} more` : '');
@@ -75,7 +78,11 @@ function logsIn(folder: string, onLeftOut?: (message: string) => void): string[]
 
 /** The paths with each folder replaced by its logs, oldest first. `-` stays. */
 export function listLogs(paths: readonly string[], onLeftOut?: (message: string) => void): string[] {
-  return paths.flatMap((path) => (path !== '-' && statOf(path).isDirectory() ? logsIn(path, onLeftOut) : [path]));
+  return paths.flatMap((path) => {
+    const logs = isFolder(path) ? logsIn(path, onLeftOut) : [path];
+    if (!logs.length) throw new UsageError(`there is no log file in the folder ${path}.`);
+    return logs;
+  });
 }
 
 export async function* bytesOf(path: string): AsyncGenerator<Uint8Array> {
@@ -105,5 +112,6 @@ export function listSourceMaps(paths: readonly string[]): string[] {
 }
 
 export function warn(command: string, message: string): void {
+  clearProgress();
   console.error('%s', `hindlog ${command}: ${escapeControls(message)}`);
 }

@@ -1,8 +1,10 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
 import { escapeControls } from '../core/internal.js';
 import { StateFileError } from '../node/state/table-file.js';
+import { StoreError } from '../sources/stores/request.js';
 import { type Command, UsageError } from './command.js';
+import { clearProgress } from './progress.js';
+import { packageVersion } from './version.js';
 
 // Each is loaded only when it is run.
 const COMMANDS = new Map<string, () => Promise<{ run: Command }>>([
@@ -23,8 +25,7 @@ hindlog COMMAND --help tells more, and hindlog --version gives the version.`;
 
 async function main([name = '', ...args]: string[]): Promise<number> {
   if (name === '--version') {
-    const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
-    console.log((JSON.parse(manifest) as { version: string }).version);
+    console.log(packageVersion());
     return 0;
   }
   const load = COMMANDS.get(name);
@@ -35,15 +36,16 @@ async function main([name = '', ...args]: string[]): Promise<number> {
     return asked ? 0 : 2;
   }
   try {
-    return await (await load()).run(args);
+    return await (await load()).run(args).finally(clearProgress);
   } catch (error) {
     const isParsing = String((error as { code?: unknown }).code).startsWith('ERR_PARSE_ARGS');
-    if (!isParsing && !(error instanceof UsageError || error instanceof StateFileError)) throw error;
+    const isForeseen = [UsageError, StateFileError, StoreError].some((kind) => error instanceof kind);
+    if (!isParsing && !isForeseen) throw error;
     const { message } = error as Error;
     // Past its first sentence, Node's advice is about cases that are rarely the cause.
     const text = isParsing ? `${message.split(/\.(?:\s|$)/)[0]}. See hindlog ${name} --help.` : message;
     console.error('%s', `hindlog ${name}: ${escapeControls(text)}`);
-    return 2;
+    return error instanceof StoreError ? 1 : 2;
   }
 }
 

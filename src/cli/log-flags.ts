@@ -3,9 +3,10 @@
 import type { parseArgs } from 'node:util';
 import type { LevelInput } from '../core/index.js';
 import { RANK } from '../core/internal.js';
-import type { EntryTest } from '../read/filter/filter.js';
+import type { EntryFilterOptions, EntryTest } from '../read/filter/filter.js';
 import { UsageError } from './command.js';
 import { given, milliseconds, oneOf, pointInTime, wholeNumber } from './flag-values.js';
+import { STORE_OPTIONS } from './store-flags.js';
 import { COLOR_MODES, loadConfig, THEME_NAMES, type TreeConfig } from './tree-config.js';
 
 export const FILTER_HELP = `      --start TIME            entries from an ISO 8601 time (UTC unless it names a zone), or from 30min, 1h or 2d ago
@@ -33,6 +34,7 @@ export const flag = { type: 'boolean' } as const;
 const list = { type: 'string', multiple: true } as const;
 
 export const LOG_OPTIONS = {
+  ...STORE_OPTIONS,
   'task-uuid': { ...text, short: 'u' },
   select: list,
   start: text,
@@ -83,10 +85,9 @@ export async function configOf(flags: LogFlags): Promise<TreeConfig> {
   };
 }
 
-// The library for queries is loaded only when a filter is given.
-export async function filterOf(flags: LogFlags): Promise<EntryTest | undefined> {
+export function filterOptionsOf(flags: LogFlags): EntryFilterOptions {
   const levels = [...Object.keys(RANK), 'warning', 'critical'];
-  const options = {
+  return {
     task: flags['task-uuid'],
     logger: flags.logger,
     session: flags.session,
@@ -95,6 +96,10 @@ export async function filterOf(flags: LogFlags): Promise<EntryTest | undefined> 
     end: given(flags.end, (time) => pointInTime('--end', time)),
     level: given(flags.level, (level) => oneOf('--level', level.toLowerCase(), levels) as LevelInput),
   };
+}
+
+// The library for queries is loaded only when a filter is given.
+export async function filterOf(options: EntryFilterOptions): Promise<EntryTest | undefined> {
   if (Object.values(options).every((value) => value === undefined)) return undefined;
   const { entryFilter } = await import('../read/filter/filter.js');
   try {

@@ -8,19 +8,24 @@ import {
   configOf,
   FILTER_HELP,
   filterOf,
+  filterOptionsOf,
   flag,
   LOG_OPTIONS,
   noMatchText,
   slowerThanOf,
   STYLE_HELP,
 } from './log-flags.js';
-import { maxBytesToKeep, openLogs, print, printAll } from './log-io.js';
+import { entriesOf, openFiles } from './log-files.js';
+import { maxBytesToKeep, print, printAll } from './log-io.js';
 import { stackMapperOf } from './source-maps.js';
+import { STORE_HELP, storeOf } from './store-flags.js';
 import { DEFAULT_CONFIG, styleOf } from './tree-config.js';
 
 const HELP = `Usage: hindlog tree [OPTIONS] [FILE|FOLDER...]
 
 Prints logs, hindlog's or Eliot's, as trees of actions. With no FILE, or with -, it reads standard input.
+
+${STORE_HELP}
 
 What to print:
 ${FILTER_HELP}
@@ -44,27 +49,29 @@ export const run: Command = async (args) => {
     return 0;
   }
 
-  const logs = openLogs('tree', positionals);
+  const store = await storeOf('tree', flags, positionals);
+  const files = store ? undefined : openFiles('tree', positionals);
+  const wanted = filterOptionsOf(flags);
   const style = styleOf(await configOf(flags), flags['all-frames']);
   const options = {
     format: oneOf('--format', flags.format ?? 'text', FORMATS),
-    filter: await filterOf(flags),
+    filter: await filterOf(wanted),
     failed: flags.failed ?? false,
     slowerThan: slowerThanOf(flags),
     stories: !flags['no-stories'],
     mapStacks: await stackMapperOf('tree', flags['source-maps']),
-    live: logs.isLive,
+    live: files?.isLive ?? false,
     maxBytes: maxBytesToKeep(),
     onDuplicates: (count: number) => warn('tree', `left out ${count} duplicate ${count === 1 ? 'entry' : 'entries'}.`),
     onNoMatch: (count: number) => warn('tree', noMatchText(count, flags)),
   };
   try {
-    await printAll(writeLog(logs.read(), options, style));
+    await printAll(writeLog(store?.matching(wanted) ?? entriesOf(files!), options, style));
   } catch (error) {
     if (!(error instanceof LogFileError)) throw error;
     const others = 'pipe the log in to have tasks printed as they end, or give Node more with --max-old-space-size';
     warn('tree', `${error.message} Or ${others}.`);
     return 1;
   }
-  return logs.exitCode;
+  return files?.exitCode ?? 0;
 };

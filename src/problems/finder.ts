@@ -9,12 +9,15 @@ import { CRAWLER, createAudience, learnAudience } from './audience.js';
 import { linkCrashes } from './crashes.js';
 import { describeCrash, describeFailure, type Description } from './describe.js';
 import { findClues } from './clues/clues.js';
+import { sampleOf } from './clues/sample.js';
 import { storyEndOf, trailKeyOf, Trails } from './clues/trails.js';
-import { createGroups, idOf } from './groups.js';
-import { baselineOf, highlightsOf, type Session } from './highlights.js';
+import { createGroups } from './groups.js';
+import { listOf, type Totals } from './list.js';
 import type { Noise } from './noise.js';
-import type { Problem, ProblemList } from './problem.js';
+import type { ProblemList } from './problem.js';
 import { isFailedRequest, matchRequests } from './requests.js';
+import { Sessions } from './sessions.js';
+import { scopeOf, type Scopes } from './story.js';
 import { Tally } from './tally.js';
 
 export interface ProblemFinderOptions {
@@ -26,8 +29,15 @@ export interface ProblemFinderOptions {
 
 /** A finder as hindlog's own readers use it. */
 export interface Finder {
+  readonly sessions: Sessions;
   add(record: LogRecord, mapped?: LogRecord): void;
-  list(all: boolean | undefined): ProblemList;
+  /** Clues are drawn from at most `maxStories` of each problem's stories. */
+  list(
+    all: boolean | undefined,
+    forClues?: { trails?: Trails | undefined; maxStories?: number | undefined },
+  ): ProblemList;
+  /** Whose trails such a list needs. */
+  storyScopes(maxStories: number | undefined): Scopes;
 }
 
 /** By fingerprint. Noise is counted apart, so that a list can be with or without it. */
@@ -35,28 +45,29 @@ type Tallies = Record<Noise | 'real', Map<string, Tally>>;
 
 const createTallies = (): Tallies => ({ real: new Map(), extension: new Map(), crawler: new Map() });
 
-const BINS = 24;
 /** Error records and failed requests wait for the rest of their failure until there are this many. Then all but the latest are counted. */
 const MAX_WAITING = 8000;
 const KEEP_WAITING = 2000;
 /** How many error records are remembered, to know duplicates. */
 const MEMORY = 200_000;
 
-export function createFinder({ filter, occurrences = 10 }: ProblemFinderOptions): Finder {
+/** The records that problems are counted from. Of the others, only their sessions and trails matter. */
+export const isEvidence = (record: LogRecord): boolean =>
+  isFailure(record) || isCrashOrFreeze(record) || isFailedRequest(record);
+
+/** Turn `keepsTrails` off if `list` will be given them. */
+export function createFinder({ filter, occurrences = 10 }: ProblemFinderOptions, keepsTrails = true): Finder {
   const isFirst = createFirstSight(MEMORY);
   const groups = createGroups();
-  const sessions = new Map<string, Session>();
+  const sessions = new Sessions(filter);
   const settled = createTallies();
-  const trails = new Trails();
+  const ownTrails = keepsTrails ? new Trails() : undefined;
   /** The reports of each session that froze or died. One can come days after another. */
   const crashes = new Map<string, LogRecord[]>();
   const mappedOf = new WeakMap<LogRecord, LogRecord>();
   let waiting: LogRecord[] = [];
-  let [start, end] = [Infinity, -Infinity];
-  /** Whatever the filter says. */
-  let newest = 0;
-
-  const keyOf = (record: LogRecord): string => sessionOf(record) ?? record.source;
+  /** What is waiting, as counted since the last record came. */
+  let unsettled: Tallies | undefined;
 
   const mapped = (record: LogRecord): LogRecord => mappedOf.get(record) ?? record;
 
@@ -70,7 +81,7 @@ export function createFinder({ filter, occurrences = 10 }: ProblemFinderOptions)
     const { record, time, fingerprint } = description;
     const audience = createAudience();
     for (const each of records) learnAudience(audience, each);
-    const { user, release, browser } = sessions.get(keyOf(record))!;
+    const { user, release, browser } = sessions.byScope.get(scopeOf(record))!;
     const occurrence = {
       record,
       time,
@@ -89,7 +100,7 @@ export function createFinder({ filter, occurrences = 10 }: ProblemFinderOptions)
   /** Counts the waiting failures, but for those with a record in `recent`, whose records it returns. */
   function countWaiting(tallies: Tallies, recent?: ReadonlySet<LogRecord>): LogRecord[] {
     const bySession = new Map<string, LogRecord[]>();
-    for (const record of waiting) addTo(bySession, keyOf(record), record);
+    for (const record of waiting) addTo(bySession, scopeOf(record), record);
     const kept: LogRecord[] = [];
     for (const records of bySession.values()) {
       const requests = records.filter((record) => !isFailure(record));
@@ -107,25 +118,31 @@ export function createFinder({ filter, occurrences = 10 }: ProblemFinderOptions)
     return kept;
   }
 
-  function noteSession(record: LogRecord): void {
-    const key = keyOf(record);
-    let session = sessions.get(key);
-    if (!session) sessions.set(key, (session = { ...createAudience(), start: record.time, counted: false }));
-    learnAudience(session, record);
-    if (record.time < session.start) session.start = record.time;
-    if (record.time > newest) newest = record.time;
-    if (session.counted && record.time >= start && record.time <= end) return;
-    if (filter && !filter(record)) return;
-    session.counted = true;
-    if (record.time < start) start = record.time;
-    if (record.time > end) end = record.time;
+  function total(all: boolean | undefined): Totals {
+    if (!unsettled) {
+      countWaiting((unsettled = createTallies()));
+      for (const records of [...crashes.values()].flatMap(linkCrashes))
+        count(unsettled, { records, count: 1 }, describeCrash(records));
+    }
+    const tallies = new Map<string, Tally>();
+    const leftOut = { extension: 0, crawler: 0 };
+    for (const kind of ['real', 'extension', 'crawler'] as const) {
+      for (const [key, tally] of [...settled[kind], ...unsettled[kind]]) {
+        if (all || kind === 'real') tallyIn(tallies, groups.resolve(key)).merge(tally);
+        else leftOut[kind] += tally.count;
+      }
+    }
+    return { tallies, leftOut };
   }
 
   return {
+    sessions,
+
     add(record, copy = record) {
-      noteSession(record);
-      trails.add(record);
-      if (!(isFailure(record) || isCrashOrFreeze(record) || isFailedRequest(record)) || !isFirst(record)) return;
+      unsettled = undefined;
+      sessions.add(record);
+      ownTrails?.add(record);
+      if (!isEvidence(record) || !isFirst(record)) return;
       if (isCrashOrFreeze(record)) {
         const session = isFreeze(record) ? record.session : record.fields.session;
         return addTo(crashes, typeof session === 'string' ? session : `${record.source} ${record.seq}`, record);
@@ -136,49 +153,17 @@ export function createFinder({ filter, occurrences = 10 }: ProblemFinderOptions)
       if (waiting.length > MAX_WAITING / 2) waiting = countWaiting(settled);
     },
 
-    list(all) {
-      const unsettled = createTallies();
-      countWaiting(unsettled);
-      for (const records of [...crashes.values()].flatMap(linkCrashes))
-        count(unsettled, { records, count: 1 }, describeCrash(records));
-      const tallies = new Map<string, Tally>();
-      const leftOut = { extension: 0, crawler: 0 };
-      for (const kind of ['real', 'extension', 'crawler'] as const) {
-        for (const [key, tally] of [...settled[kind], ...unsettled[kind]]) {
-          if (all || kind === 'real') tallyIn(tallies, groups.resolve(key)).merge(tally);
-          else leftOut[kind] += tally.count;
-        }
-      }
+    list(all, { trails = ownTrails ?? new Trails(), maxStories } = {}) {
+      const totals = total(all);
+      const stories = Array.from(totals.tallies.values(), (tally) => sampleOf(tally.stories, maxStories));
+      return listOf(totals, findClues(stories, trails), sessions, all);
+    },
 
-      const baseline = baselineOf([...sessions.values()].filter(({ browser }) => all || browser !== CRAWLER));
-      const order = new Map([...baseline.releases.keys()].map((release, index) => [release, index]));
-      const stories = Array.from(tallies.values(), (tally) => tally.stories);
-      const clues = findClues(stories, trails);
-      const problems = Array.from(tallies, ([key, tally], index): Problem => {
-        const affected = Array.from(tally.sessions, (session) => sessions.get(session)!);
-        return {
-          id: idOf(key),
-          title: tally.title,
-          count: tally.count,
-          sessions: tally.sessions.size,
-          users: tally.users.size,
-          releases: Object.fromEntries([...tally.releases].sort(([a], [b]) => order.get(a)! - order.get(b)!)),
-          browsers: Object.fromEntries([...tally.browsers].sort(([, a], [, b]) => b - a)),
-          firstSeen: tally.firstSeen,
-          lastSeen: tally.lastSeen,
-          location: tally.location,
-          highlights: highlightsOf(affected, baseline),
-          ...(tally.noise && { noise: tally.noise }),
-          clues: clues[index]!,
-          histogram: { start, end, counts: tally.histogram(start, end, BINS) },
-          occurrences: tally.latest(),
-        };
-      });
-      problems.sort((a, b) => b.count - a.count || b.users - a.users || (a.id < b.id ? -1 : 1));
-      const { releases } = filter
-        ? baselineOf([...sessions.values()].map((each) => ({ ...each, counted: true })))
-        : baseline;
-      return { problems, leftOut, releases: [...releases.keys()], end: newest };
+    storyScopes(maxStories) {
+      const [scopes, tasks] = [new Set<string>(), new Set<string>()];
+      for (const { stories } of total(false).tallies.values())
+        for (const [key, { isOfTask }] of sampleOf(stories, maxStories)) (isOfTask ? tasks : scopes).add(key);
+      return { scopes: [...scopes], tasks: [...tasks] };
     },
   };
 }

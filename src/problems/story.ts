@@ -45,6 +45,15 @@ export function tasksOf(failure: LogRecord): string[] {
     .filter((task) => typeof task === 'string');
 }
 
+/** Some sessions, each by its `scopeOf`, and some tasks. */
+export interface Scopes {
+  readonly scopes: readonly string[];
+  readonly tasks: readonly string[];
+}
+
+/** Where the records of a failure's story are. */
+export const scopesOf = (failure: LogRecord): Scopes => ({ scopes: [scopeOf(failure)], tasks: tasksOf(failure) });
+
 /** Whether `record` can have any bearing on the story of `failure`. */
 export function bearsOn(record: LogRecord, failure: LogRecord): boolean {
   if (scopeOf(record) !== scopeOf(failure)) return false;

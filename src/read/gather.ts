@@ -5,7 +5,7 @@ import { MAX_LINE } from './limits.js';
 /** Hears of a value that is too long to be parsed whole. */
 export interface LongValue {
   /** One item of a list in it. `text` is undefined for an item that is past the limit too. */
-  item(text: string | undefined): void;
+  readonly item: (text: string | undefined) => void;
   end(isWhole: boolean): void;
 }
 

@@ -11,9 +11,10 @@ import {
   truncateSync,
 } from 'node:fs';
 import { rename, rm, stat } from 'node:fs/promises';
-import { join, parse } from 'node:path';
+import { dirname, join, parse } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
+import { removeStaleIndexes } from '../../sources/files/index-path.js';
 
 const STAMP = /^(\d{4}-\d\d-\d\dT\d\d)-(\d\d)-(\d\d)-(\d{3})Z$/;
 
@@ -92,4 +93,5 @@ export async function pruneBackups(
       deleted(file, age);
     } else if (gzip && !packed) await pack(file);
   }
+  removeStaleIndexes(dirname(path));
 }

@@ -33,6 +33,16 @@ export interface StoryEnd {
   /** The steps of its own records, which are no clue to it. */
   readonly own: readonly number[];
   readonly page: number | undefined;
+  /** Its trail is that of a task, and not of a session. */
+  readonly isOfTask: boolean;
+}
+
+/** Trails as an index keeps them. */
+export interface SavedTrails {
+  readonly trails: readonly (readonly [key: string, length: number, fixed: number])[];
+  /** Those of each trail in turn. */
+  readonly pairs: Float64Array;
+  readonly names: readonly (readonly [hash: number, text: string, weight: number])[];
 }
 
 /** The time, with `seq` as a fraction to order the records of one millisecond. */
@@ -42,10 +52,12 @@ const momentOf = ({ time, seq }: LogRecord): number => Math.floor(time) + (seq %
 export const trailKeyOf = (record: LogRecord): string => sessionOf(record) ?? record.task ?? record.source;
 
 export function storyEndOf(records: readonly LogRecord[]): StoryEnd {
+  const first = records[0]!;
   const url = records.find(({ page }) => page)?.page!.url;
+  const isOfTask = trailKeyOf(first) === first.task;
   // A crash's report is written on the page of a later visit.
-  if (isCrash(records[0]!)) return { moment: Infinity, own: [], page: undefined };
-  return { moment: momentOf(records[0]!), own: records.map(stepTrait), page: url ? pageTrait(url) : undefined };
+  if (isCrash(first)) return { moment: Infinity, own: [], page: undefined, isOfTask };
+  return { moment: momentOf(first), own: records.map(stepTrait), page: url ? pageTrait(url) : undefined, isOfTask };
 }
 
 export class Trails {
@@ -85,6 +97,39 @@ export class Trails {
     for (let at = 0; at < pairs.length; at += 2)
       if (pairs[at + 1]! < moment && !own.includes(pairs[at]!)) names.push(this.nameOf(pairs[at]!));
     return names.filter((name) => name !== undefined);
+  }
+
+  save(): SavedTrails {
+    const all = [...new Map([...this.#olderTasks, ...this.#tasks, ...this.#trails])];
+    const pairs = new Float64Array(all.reduce((sum, [, trail]) => sum + trail.pairs.length, 0));
+    let at = 0;
+    for (const [, trail] of all) {
+      pairs.set(trail.pairs, at);
+      at += trail.pairs.length;
+    }
+    // What one session alone had, with no failure after it, is no clue.
+    const names = [...this.#names].filter(([, { weight }]) => weight > 1);
+    return {
+      trails: all.map(([key, { pairs, fixed }]) => [key, pairs.length, fixed]),
+      pairs,
+      names: names.map(([hash, { text, weight }]) => [hash, text, weight]),
+    };
+  }
+
+  /** Adds what the wanted keys went through in another stretch of the log. */
+  load({ trails, pairs, names }: SavedTrails, wanted: ReadonlySet<string>): void {
+    for (const [hash, text, weight] of names) (this.nameOf(hash) ?? this.#name(hash, text)).weight += weight;
+    let end = 0;
+    for (const [key, length, fixed] of trails) {
+      end += length;
+      if (!wanted.has(key)) continue;
+      const [trail, more] = [this.#trails.get(key), pairs.subarray(end - length, end)];
+      if (!trail) this.#trails.set(key, { pairs: Array.from(more), fixed });
+      for (let at = 0; trail && at < length; at += 2) {
+        keep(trail, more[at]!, more[at + 1]!);
+        if (at + 2 === fixed) trail.fixed = trail.pairs.length;
+      }
+    }
   }
 
   #trailOf(record: LogRecord, hasFailed: boolean): Trail {
