@@ -8,10 +8,11 @@ import { buffer, json } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { parseLines, serve, startReceiver } from '../http/receiver.ts';
-import { freePort, startProgram } from '../node/support.ts';
+import { freePort, lines, startProgram, tempDir, testWith, untilListening } from '../node/support.ts';
 import { env, run, samplesIn } from '../package/project.ts';
 import { range } from '../support/capture.ts';
 import { useApp } from './support.ts';
+import { startNodeServer } from './web.ts';
 
 const PAGE = 'docs/destinations.md';
 const TYPED = 'é語 <!channel> =?utf-8?q?x?=\r\nBcc: eve@example.com\r\n.\r\nRSET';
@@ -90,7 +91,7 @@ test('one mail for each problem, with its story, in which typed text stays text'
   expect(text).toMatch(
     /Failures: 300\n[^]*Release: 2\.3\.0\n[^]*checkout started[^]*saved card[^]*pay failed[^]*at pay /,
   );
-  expect([text.match(/saved card/g).length, /^(Bcc|RSET)/m.test(text)]).toEqual([1, false]);
+  expect([text.match(/shop: using the saved card/g).length, /^(Bcc|RSET)/m.test(text)]).toEqual([1, false]);
 });
 
 test('one webhook call for each problem', async () => {
@@ -100,6 +101,54 @@ test('one webhook call for each problem', async () => {
   expect(texts).toEqual([expect.stringMatching(/&lt;!channel&gt;[^]*saved card/), expect.stringMatching(/stock/)]);
   expect(texts[0]).not.toContain('<');
 });
+
+/** Resolves once it listens, to a function that kills it. */
+async function startMongod(program, dir, port) {
+  const quiet = ['--nounixsocket', '--setParameter=diagnosticDataCollectionEnabled=false'];
+  const args = ['--bind_ip=127.0.0.1', `--port=${port}`, `--dbpath=${dir}`, '--wiredTigerCacheSizeGB=0.25', ...quiet];
+  const mongod = startProgram(program, args);
+  await untilListening(port);
+  return () => (mongod.kill('SIGKILL'), mongod.ended);
+}
+
+testWith('mongod')(
+  'MongoDB keeps each record once, from two collectors, though it starts late and is killed',
+  async (program) => {
+    const [dir, port] = [tempDir(), await freePort()];
+    const address = `mongodb://127.0.0.1:${port}/logs`;
+    const script = `import { createServer } from 'node:http';
+    import { createCollector } from 'hindlog/node';
+    process.env.MONGODB_URL = '${address}';
+    const { sink } = await import('./mongodb-sink.js');
+    const server = createServer(createCollector({ sinks: [sink] }));
+    server.listen(0, '127.0.0.1', () => console.log('http://127.0.0.1:' + server.address().port));`;
+    const [first, second] = await Promise.all(
+      [0, 1].map(() => startNodeServer(app.folder, ['--input-type=module', '-e', script])),
+    );
+    onTestFinished(() => Promise.all([first.stop(), second.stop()]));
+    const more = { time: Date.now(), message: TYPED, fields: { $set: { 'a.b': 1 }, '\0': 2 } };
+    const batches = range(0, 4).map((n) => lines(range(n * 100, (n + 1) * 100), more));
+    const post = async ({ origin }, body) => (await fetch(origin, { method: 'POST', body })).status;
+    const deliver = (collector, body) => expect.poll(() => post(collector, body), { timeout: 60_000 }).toBe(200);
+
+    expect(await post(first, batches[0])).toBe(503);
+    const kill = await startMongod(program, dir, port);
+    await Promise.all([deliver(first, batches[0]), deliver(second, batches[0])]);
+    // Nobody sends this one again, so it must outlast the kill.
+    await deliver(first, batches[1]);
+    await Promise.all([post(first, batches[2]), kill()]);
+    expect(await post(second, batches[3])).toBe(503);
+    await startMongod(program, dir, port);
+    await Promise.all([deliver(second, batches[2]), deliver(first, batches[3])]);
+    await deliver(second, batches[3]);
+
+    const client = new (installed('mongodb').MongoClient)(address);
+    onTestFinished(() => client.close());
+    const documents = await client.db().collection('hindlog').find().toArray();
+    const records = documents.map(({ record }) => JSON.parse(record)).filter(({ logger }) => logger !== 'hindlog.http');
+    expect(records.sort((a, b) => a.seq - b.seq)).toEqual(parseLines(batches.join('')));
+  },
+);
 
 test('three processes log over ZeroMQ to one file, which tree shows as one task', async () => {
   const variables = { LOGS_ADDRESS: `tcp://127.0.0.1:${await freePort()}` };

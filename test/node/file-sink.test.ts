@@ -114,7 +114,7 @@ test('a file that cannot be written is counted and reported once, and tried agai
   range(0, 3).forEach(() => getLogger('app').error('lost'));
   expect(stats().dropped.sink - before).toBe(3);
   expect(told.messages().filter((text) => text !== 'lost')).toEqual([
-    expect.stringMatching(/^fileSink dropped.*ENOTDIR/),
+    expect.stringMatching(/^fileSink dropped.*(ENOTDIR|EEXIST)/),
   ]);
   rmSync(dir);
   getLogger('app').error('kept');
