@@ -45,6 +45,7 @@ export const testRecord = (): LogRecord => ({
 /**
  * Resolves to false if some items are left to be sent again. A refused batch is halved until the items to blame stand
  * alone. They are given up only if the receiver takes another, since one that refuses all says nothing about them.
+ * Finding one bad item among 512 takes 18 more requests.
  */
 export async function deliver<Item>(items: readonly Item[], receiver: Receiver<Item>): Promise<boolean> {
   const { memory } = receiver;

@@ -9,18 +9,32 @@ import {
   type TargetSettings,
 } from './target-options.js';
 
+/** Where, what and when `ship()` sends. */
 export interface ShipOptions extends TargetOptions, CookieOptions {
   /** The lowest level to send. Released records are sent whatever their level. Default: all. */
   level?: LevelInput;
-  /** As for a sink, but a filter may see a record more than once. */
+  /**
+   * As for a sink, but a filter may see a record more than once, so it should keep no count and log nothing. Default:
+   * none.
+   */
   filters?: readonly Filter[];
-  /** The most in one request, counted as JSON Lines. Default: 64 KiB. */
+  /**
+   * The most in one request, counted as JSON Lines. A larger record goes alone. After a 408 or a slow failure batches
+   * are halved, down to about 2 kB, and they grow again with each success. Default: 64 KiB.
+   */
   maxBatchBytes?: number;
-  /** How long a record waits for others, in milliseconds. Default: 2,000. */
+  /** How long a record waits for others, in milliseconds. An error or a full batch waits 50. Default: 2,000. */
   interval?: number;
-  /** The longest wait after a failure, in milliseconds. Default: 60,000. */
+  /**
+   * The longest wait after a failure, in milliseconds. The wait doubles from 1 s, less up to half at random, and ends
+   * with the browser's `online` event. After 200 failures with nothing new to send, the shipper rests until a record is
+   * logged, the page is shown or the network returns. Default: 60,000.
+   */
   maxBackoff?: number;
-  /** Send as the page hides or closes. Default: true. */
+  /**
+   * Send as the page hides or closes. Chromium can skip that in the middle of a navigation, and the records then wait
+   * for the next visit. Default: true.
+   */
   keepalive?: boolean;
   /** Send nothing until `resume()`. Default: false. */
   paused?: boolean;

@@ -24,10 +24,14 @@ export interface Protocol {
 }
 
 export const FORMATS = ['ndjson', 'otlp', 'otlp-spans', 'elasticsearch'] as const;
+/**
+ * How records are written: as JSON Lines, OTLP logs, OTLP spans, or a `_bulk` request for Elasticsearch or OpenSearch.
+ */
 export type ShipFormat = (typeof FORMATS)[number];
 
 /** `otlpFormat`, `otlpSpansFormat` or `elasticsearchFormat`. Each means the same as its name. */
 export interface ImportedFormat {
+  /** The `format` that it stands for. */
   readonly name: ShipFormat;
   /** @internal */
   create(service?: string, resource?: JsonObject): Protocol;

@@ -21,6 +21,7 @@ import {
 import { request } from './request.js';
 import { checkDelay, type CookieOptions, parseTarget, type TargetOptions } from './target-options.js';
 
+/** Where and how often `remoteLevels()` asks for its rules. */
 export interface RemoteLevelsOptions extends Pick<TargetOptions, 'headers' | 'timeout'>, CookieOptions {
   /** Answers a GET with the rules, as JSON. */
   url: string | URL;
@@ -28,6 +29,7 @@ export interface RemoteLevelsOptions extends Pick<TargetOptions, 'headers' | 'ti
   maxAge?: number;
 }
 
+/** What `remoteLevels()` returns. */
 export interface RemoteLevels {
   /** Asks for the rules now. Resolves to whether they were read. It never rejects. */
   refresh(): Promise<boolean>;
@@ -91,7 +93,18 @@ function includes(actual: unknown, wanted: Json): boolean {
   return actual !== undefined && !(actual instanceof Object) && `${actual as string}` === `${wanted as string}`;
 }
 
-/** Applies the first of the server's rules that is for this user or session, until it expires. */
+/**
+ * Applies the first of the server's rules that is for this user or session, until it expires.
+ *
+ * @example
+ * ```ts
+ * import { start } from 'hindlog/browser';
+ * import { remoteLevels } from 'hindlog/http';
+ *
+ * start({ fields: { user: { id: 77 } } });
+ * remoteLevels({ url: '/log-levels.json' });
+ * ```
+ */
 export function remoteLevels(options: RemoteLevelsOptions): RemoteLevels {
   checkKeys(options, 'remoteLevels', ['url', 'headers', 'credentials', 'timeout', 'maxAge']);
   // A relative URL is the page's.

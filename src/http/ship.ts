@@ -37,27 +37,40 @@ const MAX_SETTLED = 20_000;
 const FLUSH_POLL = 100;
 const MIN_BATCH_BYTES = 2000;
 
+/** What one shipper has done since it was made. */
 export interface ShipperStats {
   /** Records that the receiver took from this shipper. */
   readonly sent: number;
   /** About how many wait in the ring. Other tabs' records are counted as of the last try. */
   readonly pending: number;
-  /** Records that it will never take. */
+  /** Records that the receiver will never take. */
   readonly refused: number;
-  /** Records that left the ring before they were sent. */
+  /**
+   * Records that left the ring before they were sent, whatever their level, but not by `clear()`. It can fall short
+   * after a full disk, or if IndexedDB comes back in the middle of an outage.
+   */
   readonly evicted: number;
   /** Tries that have failed since the last success. */
   readonly failuresInARow: number;
 }
 
+/**
+ * What `ship()` returns. hindlog's own `flush()` and the `stop()` of `start()` leave it alone, and it carries on after
+ * another `start()` whose ring has the same name.
+ */
 export interface Shipper {
-  /** Sends now, even in a backoff. Resolves to whether the ring has nothing left to send. It never rejects. */
+  /**
+   * Sends now, even in a backoff, but obeys `Retry-After`. Resolves to whether the ring has nothing left to send. It
+   * never rejects.
+   */
   flush(): Promise<boolean>;
   /** Sends nothing until `resume()`. Records gather in the ring. */
   pause(): void;
+  /** Sends again, after `pause()`, `paused: true` or an answer that stopped delivery. */
   resume(): void;
-  /** Ends for good, without sending what is left. So does `shutdown()`. */
+  /** Ends for good. It abandons the request under way, and does not send what is left. So does `shutdown()`. */
   stop(): Promise<void>;
+  /** A copy of the counts as they are now. */
   stats(): ShipperStats;
 }
 
@@ -75,11 +88,21 @@ function createIdleShipper(): Shipper {
 }
 
 /**
- * Delivers the ring's records to a server: at least once, in order, from one tab at a time.
+ * Delivers the ring's records to a server: at least once, in order, from one tab at a time. That tab holds a lease of 4
+ * s, which it renews each second. Half of a surrogate pair is sent as U+FFFD.
+ *
+ * An idle shipper keeps neither Node nor a test runner alive, and all its work runs outside Angular's zone. Other tabs
+ * and service workers wake it through a `BroadcastChannel`. Safari before 15.4 and hindlog 0.1 have none, so their
+ * records go with this page's next one, or when it is next shown.
  *
  * @example
+ * ```ts
+ * import { start } from 'hindlog/browser';
+ * import { ship } from 'hindlog/http';
+ *
  * const { ring } = start();
  * ship(ring, { url: 'https://logs.example.com/', credentials: 'include' });
+ * ```
  */
 export function ship(ring: Ring, options: ShipOptions): Shipper {
   if (ring && ring === serverRendering().ring) return createIdleShipper();

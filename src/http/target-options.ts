@@ -6,20 +6,27 @@ import { FORMATS, type ImportedFormat, type ShipFormat } from './protocol.js';
 /** Timers overflow beyond this. */
 const MAX_DELAY = 2 ** 31 - 1;
 
+/** What `ship()` and a relay need to know of a receiver. */
 export interface TargetOptions {
-  /** Where to POST. For 'elasticsearch' it ends in `/<index>/_bulk`. */
+  /** Where to POST. For 'elasticsearch' it ends in `/<index>/_bulk`. Redirects are not followed. */
   url: string | URL;
   /** How records are written. Default: 'ndjson'. */
   format?: ShipFormat | ImportedFormat;
-  /** A function is called for each request. */
+  /** Added to each request. A function is called for each, and may be async. Default: none. */
   headers?: HeaderMap | (() => HeaderMap | Promise<HeaderMap>);
-  /** Default: false. */
+  /** Compress requests, where the runtime can. Default: false. */
   gzip?: boolean;
-  /** For one request, in milliseconds. Default: 15,000. */
+  /**
+   * For one request with its `headers`, in milliseconds. A long task or a suspended page uses up at most a quarter of
+   * it. Default: 15,000.
+   */
   timeout?: number;
   /** OTLP's `service.name`. Default: 'unknown_service'. */
   service?: string;
-  /** More of OTLP's resource attributes, such as `deployment.environment.name`. */
+  /**
+   * More of OTLP's resource attributes, such as `deployment.environment.name`. They can replace `service.version` and
+   * `telemetry.sdk.*`, but `service` outranks them. Default: none.
+   */
   resource?: JsonObject;
 }
 

@@ -1,7 +1,22 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { type Context, getShared } from '../core/internal.js';
 
-/** Makes the current action, scope and context fields follow `await`, timers and callbacks. Returns its undo. */
+/**
+ * Makes the current action, scope and context fields follow `await`, timers and callbacks. Returns its undo.
+ *
+ * @example
+ * ```ts
+ * import { getLogger } from 'hindlog';
+ * import { startAsyncContext } from 'hindlog/node';
+ *
+ * startAsyncContext();
+ * const log = getLogger('shop');
+ * await log.action('checkout', {}, async () => {
+ *   await Promise.resolve();
+ *   log.info('still a part of the checkout');
+ * });
+ * ```
+ */
 export function startAsyncContext(): () => void {
   const { ambient } = getShared();
   // Replacing the storage would cut off the work that is under way.

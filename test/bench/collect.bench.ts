@@ -1,12 +1,15 @@
 // `hindlog collect` beside a bare Node server that parses and appends the same bodies, and as a relay beside direct
-// inserts into ClickHouse. Each is a process of its own.
+// requests to ClickHouse and OpenSearch. Each is a process of its own.
 import { once } from 'node:events';
 import { Agent, request } from 'node:http';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { createCollector } from 'hindlog/node';
 import { expect, test } from 'vitest';
+import { bulk } from '../../src/http/bulk.ts';
 import { LOGIN, RELAY_HEADERS, startClickhouse, TABLE, testWithClickhouse } from '../apps/clickhouse-server.ts';
+import { useOpensearch } from '../apps/opensearch-server.ts';
+import { parseLines } from '../http/receiver.ts';
 import { startProgram, tempDir } from '../node/support.ts';
 import { capture, range, record } from '../support/capture.ts';
 
@@ -67,7 +70,18 @@ async function recordsPerSecond(url, bodies, headers) {
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const megabytes = (bytes) => (bytes / 1e6).toFixed(1);
 
-test('the collector takes at least half the records a second of a bare server, in flat memory', async () => {
+/** Prints how `ours` did against `theirs` in each round, and returns the median ratio. */
+function compare(title, peer, rounds) {
+  const ratios = rounds.map(({ ours, theirs }) => ours / theirs);
+  const rate = (key) => Math.round(median(rounds.map((round) => round[key])));
+  console.log(
+    `${title}: ${median(ratios).toFixed(2)} × ${peer} (${Math.min(...ratios).toFixed(2)} to ` +
+      `${Math.max(...ratios).toFixed(2)}); ${rate('ours')} against ${rate('theirs')} records/s`,
+  );
+  return median(ratios);
+}
+
+test('the collector takes over 0.6 of the records a second of a bare server, in flat memory', async () => {
   const dir = tempDir();
   const bare = await start(['-e', BARE, join(dir, 'bare')]);
   const ours = await start([
@@ -81,19 +95,15 @@ test('the collector takes at least half the records a second of a bare server, i
   // The first round warms both up, and fills the collector's memory of ids.
   for (const round of range(0, ROUNDS + 1)) {
     const bodies = bodiesOf(round);
-    const rates = { bare: await recordsPerSecond(bare.url, bodies), ours: await recordsPerSecond(ours.url, bodies) };
-    if (round) rounds.push({ ...rates, ratio: rates.ours / rates.bare, ...(await ours.memory()) });
+    const rates = { theirs: await recordsPerSecond(bare.url, bodies), ours: await recordsPerSecond(ours.url, bodies) };
+    if (round) rounds.push({ ...rates, ...(await ours.memory()) });
   }
-  const of = (key) => rounds.map((round) => round[key]);
   const [first, last] = [rounds[0], rounds.at(-1)];
   console.log(
-    `collect: ${median(of('ratio')).toFixed(2)} × bare ` +
-      `(${Math.min(...of('ratio')).toFixed(2)} to ${Math.max(...of('ratio')).toFixed(2)}); ` +
-      `${Math.round(median(of('ours')))} against ${Math.round(median(of('bare')))} records/s\n` +
-      `heap ${megabytes(first.heapUsed)} → ${megabytes(last.heapUsed)} MB and resident ${megabytes(first.rss)} → ` +
+    `heap ${megabytes(first.heapUsed)} → ${megabytes(last.heapUsed)} MB and resident ${megabytes(first.rss)} → ` +
       `${megabytes(last.rss)} MB over ${(ROUNDS - 1) * REQUESTS * BATCH} records`,
   );
-  expect(median(of('ratio'))).toBeGreaterThanOrEqual(0.5);
+  expect(compare('collect', 'bare', rounds)).toBeGreaterThan(0.6);
   expect(last.heapUsed).toBeLessThan(first.heapUsed * 1.25);
 });
 
@@ -116,16 +126,39 @@ testWithClickhouse('a relay takes at least half the records a second of direct i
     await server.query('TRUNCATE TABLE hindlog');
     const bodies = range(0, requests).map((at) => Buffer.from(rows.slice(at * BATCH, (at + 1) * BATCH).join('\n')));
     const direct = await recordsPerSecond(insert, bodies, LOGIN);
-    if (round) rounds.push({ relayed, direct, ratio: relayed / direct });
+    if (round) rounds.push({ ours: relayed, theirs: direct });
   }
-  const of = (key) => rounds.map((round) => round[key]);
-  console.log(
-    `relay to ClickHouse: ${median(of('ratio')).toFixed(2)} × direct ` +
-      `(${Math.min(...of('ratio')).toFixed(2)} to ${Math.max(...of('ratio')).toFixed(2)}); ` +
-      `${Math.round(median(of('relayed')))} against ${Math.round(median(of('direct')))} records/s`,
-  );
-  expect(median(of('ratio'))).toBeGreaterThanOrEqual(0.5);
+  expect(compare('relay to ClickHouse', 'direct', rounds)).toBeGreaterThanOrEqual(0.5);
 });
+
+// With the JVM's full compiler, which the tests turn off for a quick start.
+useOpensearch({ javaOptions: '' })(
+  'a relay takes at least half the records a second of direct _bulk',
+  async (server) => {
+    const args = ['dist/cli/index.js', 'collect', '--port=0', '--max-rate=1000000', '--format=elasticsearch'];
+    const relay = await start([...args, `--relay=${server.url}hindlog/_bulk`]);
+    const requests = 60;
+    async function indexedPerSecond(url, bodies, headers) {
+      await server.call('PUT', 'hindlog');
+      const rate = await recordsPerSecond(url, bodies, headers);
+      await server.call('POST', 'hindlog/_refresh');
+      expect((await server.call('GET', 'hindlog/_count')).count).toBe(requests * BATCH);
+      await server.call('DELETE', 'hindlog');
+      return rate;
+    }
+    const warmUps = 4;
+    const rounds = [];
+    for (const round of range(0, warmUps + ROUNDS)) {
+      const bodies = bodiesOf(round, requests);
+      // The very requests that the relay makes.
+      const encoded = bodies.map((body) => Buffer.from(bulk.encode(parseLines(`${body}`))));
+      const ours = await indexedPerSecond(relay.url, bodies);
+      const theirs = await indexedPerSecond(`${server.url}hindlog/_bulk`, encoded, { 'content-type': bulk.type });
+      if (round >= warmUps) rounds.push({ ours, theirs });
+    }
+    expect(compare('relay to OpenSearch', 'direct', rounds)).toBeGreaterThanOrEqual(0.5);
+  },
+);
 
 test('no small gzip costs more CPU than honest records of its unpacked size', async () => {
   capture();

@@ -85,7 +85,10 @@ function span(record: Ending, start: LogRecord | undefined): object {
   };
 }
 
-/** An action's inputs are on its first record, so those are remembered, or found again in the ring. */
+/**
+ * An action's inputs are on its first record, so those are remembered, or found again in the ring. A relay has no ring,
+ * and has only the last MAX_STARTS that it saw.
+ */
 export function createSpans(): Required<Pick<Protocol, 'wants' | 'lookBack' | 'forget'>> & {
   spanOf: (ending: Ending) => object;
 } {

@@ -43,7 +43,11 @@ function defined(fields: Record<string, Json | undefined>): JsonObject {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as JsonObject;
 }
 
-/** Returns a function that reads one request's body. */
+/**
+ * Returns a function that reads one request's body. A record's `time` is when the page crashed, on our clock. A crash
+ * has `session` and its fields from `crashReport.set`, which join it to the report of a later visit. Identical reports
+ * count as repeats.
+ */
 export function createReportParser(limits: Limits): (body: Buffer) => Entry[] {
   const redactor = createRedactor();
   const slots = new Set<string>();

@@ -39,7 +39,10 @@ const text = (value: Json | undefined): string =>
   typeof value === 'string' ? JSON.stringify(value) : typeof value === 'number' ? `"${value}"` : '""';
 const whole = (value: number): number => Math.min(Math.max(Math.trunc(value), 0), Number.MAX_SAFE_INTEGER);
 
-/** Every value fits its column whatever a sender wrote, so no record can spoil the insert that it shares. */
+/**
+ * Every value fits its column whatever a sender wrote, so no record can spoil the insert that it shares. A missing
+ * value is empty or 0, as is a `time` that is over a year ahead or five years behind.
+ */
 function rowOf({ record, line }: Pick<Entry, 'record' | 'line'>, received: number): string {
   const { time, level, logger, message, template, source, seq, task, action, status, duration, error, fields } = record;
   // A crash is reported by a later visit, and belongs with the session that died.

@@ -22,6 +22,7 @@ const MAX_HELD = 64 * 2 ** 20;
 const CANNOT_STORE = 'The records cannot be stored now.';
 const PLAIN_TEXT = { 'content-type': 'text/plain; charset=utf-8', 'x-content-type-options': 'nosniff' };
 
+/** What a collector has done since it was made. `GET /metrics` has more. */
 export interface CollectorStats {
   /** Records written or relayed. */
   readonly stored: number;
@@ -39,6 +40,7 @@ export interface Collector {
    * `Deno.serve` give. Without it, all senders share one allowance, unless `trustedProxies` has 'unknown'.
    */
   fetch(this: void, request: Request, connection?: unknown): Promise<Response>;
+  /** A copy of the counts as they are now. */
   stats(): CollectorStats;
   /** Waits for the writes under way, then closes the file and the sinks. */
   close(): Promise<void>;
@@ -55,11 +57,19 @@ function routeOf({ method, url }: Incoming): string | undefined {
 
 /**
  * Takes what `ship()` sends as 'ndjson', and acknowledges it once the file, the relay and the sinks have it. It also
- * answers a GET of any path that ends in `/healthz` or `/metrics`.
+ * answers a GET of any path that ends in `/healthz` or `/metrics`. Mount it before any body parser, or it answers 500.
+ *
+ * The requests under way may hold 64 MiB in all, and past that the answer is 503. A write that fails leaves no part of
+ * a line, and the file has no raw control characters, so it is safe to print.
  *
  * @example
+ * ```ts
+ * import { createServer } from 'node:http';
+ * import { createCollector } from 'hindlog/node';
+ *
  * const collector = createCollector({ file: { path: 'logs/web.jsonl' }, origins: ['https://shop.example.com'] });
  * createServer(collector).listen(4680, '127.0.0.1');
+ * ```
  */
 export function createCollector(options: CollectorOptions = {}): Collector {
   const settings = parseCollectorOptions(options);

@@ -7,46 +7,62 @@ import { checkProxy } from './address.js';
 
 export const DEFAULT_PATH = 'logs/hindlog.jsonl';
 
+/** What a collector takes from a sender. */
 export interface Limits {
-  /** Of a request's body as it is sent. Default: 1 MiB. */
+  /** Of a request's body as it is sent, up to 256 MiB. Default: 1 MiB. */
   maxBodyBytes: number;
-  /** Of a body once it is unpacked. Default: 8 MiB. */
+  /**
+   * Of a body once it is unpacked, up to 256 MiB. A body whose values would take longer to parse than so many bytes of
+   * ordinary records gets 413 too, which by default is about 300,000 empty objects. Default: 8 MiB.
+   */
   maxUnpackedBytes: number;
-  /** Levels of nesting in a record. Default: 100. */
+  /** Levels of nesting in a record, up to 1,000. Default: 100. */
   maxDepth: number;
   /** Requests a second from one address. Default: 200. */
   maxRate: number;
   /**
    * Bytes that one address may store at once. What it uses comes back evenly over six hours. Repeats, and records that
-   * could not be stored, are free. Default: 256 MiB, and more in proportion if `maxRate` is raised.
+   * could not be stored, are free. The latest 10,000 addresses are remembered. Default: 256 MiB, and more in proportion
+   * if `maxRate` is raised.
    */
   maxSenderBytes: number;
-  /** Milliseconds for a request's whole body to arrive. Default: 7,000. */
+  /**
+   * Milliseconds for a request's whole body to arrive, up to ten minutes. It is also how long stalled uploads can keep
+   * other senders out. Default: 7,000.
+   */
   bodyTimeout: number;
 }
 
+/** The collector's file, and its rotation. */
 export interface CollectorFileOptions extends RotationOptions {
-  /** Default: 'logs/hindlog.jsonl'. */
+  /** Only one collector may write to it. Default: 'logs/hindlog.jsonl'. */
   path?: string;
   /** Wait for the disk itself before each answer, to outlast a power cut. Default: false. */
   fsync?: boolean;
 }
 
+/** The backend to which a relay passes records on. */
 export interface RelayOptions extends Omit<TargetOptions, 'format'> {
-  /** Default: 'ndjson'. */
+  /** As for `ship()`, or 'clickhouse'. Default: 'ndjson'. */
   format?: NonNullable<TargetOptions['format']> | 'clickhouse';
+  /** For one request, in milliseconds. Keep it below that of `ship()`. Default: 10,000. */
+  timeout?: number;
 }
 
 export interface RelaySettings extends TargetSettings {
   readonly isClickhouse: boolean;
 }
 
+/** Who may send to a collector, how much, and where the records go. */
 export interface CollectorOptions extends Partial<Limits> {
   /** Where records are written. With none of `file`, `relay` and `sinks`, the default file is. */
   file?: CollectorFileOptions;
-  /** Pass records on to this receiver, and write no file. Its `timeout` defaults to 10,000. */
+  /** Pass records on to this receiver, and write no file. Default: none. */
   relay?: RelayOptions;
-  /** Write records to these, in place of or beside `file` or `relay`. An answer waits until they have flushed. */
+  /**
+   * Write records to these, in place of or beside `file` or `relay`. Their `level` and `filters` apply, and an answer
+   * waits up to 10 s until they have flushed. Default: none.
+   */
   sinks?: readonly Sink[];
   /** The origins whose pages may send, with cookies too. Default: those on loopback, without cookies. */
   origins?: readonly string[];
@@ -55,9 +71,9 @@ export interface CollectorOptions extends Partial<Limits> {
    * is a peer whose address the server does not give, as on a Unix socket or in a route handler. Default: none.
    */
   trustedProxies?: readonly string[];
-  /** Demand `Authorization: Bearer <token>`. */
+  /** Demand `Authorization: Bearer <token>`, or `?token=` with a browser's own reports. Default: none. */
   token?: string;
-  /** The path of a file of rules for `remoteLevels()`. It is read for each GET, and need not exist. */
+  /** The path of a file of rules for `remoteLevels()`. It is read for each GET, and need not exist. Default: none. */
   levels?: string;
 }
 

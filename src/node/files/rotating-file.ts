@@ -5,6 +5,7 @@ import { dirname, resolve } from 'node:path';
 import { backoffDelay, check, checkCount, checkDuration, checkFlag, later, now } from '../../core/internal.js';
 import { moveToBackup, pruneBackups } from './backups.js';
 
+/** When a file is set aside for a new one, and how long old ones are kept. */
 export interface RotationOptions {
   /** Begin a new file rather than pass this size. Default: 64 MiB. */
   maxBytes?: number;

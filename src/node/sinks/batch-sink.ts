@@ -7,12 +7,15 @@ import { BATCH_BYTES, networkSink, type Outcome, outcomeOfResponse } from './net
 import { formatOf, MAX_WAITING, TEXT_SINK_KEYS, type TextSinkOptions } from './text-sink.js';
 import { encodeTrimmed } from './trim.js';
 
+/** One record of a batch. */
 export interface BatchItem {
+  /** `source` and `seq` identify it, for a store that must drop repeats. */
   readonly record: LogRecord;
   /** What `format` made of the record. */
   readonly text: string;
 }
 
+/** How `batchSink` sends, and how much at a time. */
 export interface BatchSinkOptions extends TextSinkOptions {
   /**
    * Sends one batch. It can return a `Response`, whose status then decides, or `{ retry, refused }` with the items to
@@ -23,17 +26,17 @@ export interface BatchSinkOptions extends TextSinkOptions {
    * gets a test record on the logger 'hindlog.http'. After a timeout the batch is only tried again later.
    */
   send(this: void, batch: BatchItem[], options: { signal: AbortSignal }): unknown;
-  /** Called after the last batch, when the sink is closed. */
+  /** Called after the last batch, when the sink is closed. Default: none. */
   close?(this: void): unknown;
   /** What the sink is called in reports of its faults. Default: 'batchSink'. */
   name?: string;
-  /** In one batch. Default: 500. */
+  /** In one batch, which does not wait to fill up. Default: 500. */
   maxRecords?: number;
-  /** Of the texts in one batch, in UTF-8. Default: 256 KiB. */
+  /** Of the texts in one batch, in UTF-8, up to 8 MiB. Default: 256 KiB. */
   maxBytes?: number;
   /** A record with a longer text is trimmed. Default: `maxBytes`. */
   maxRecordBytes?: number;
-  /** For one `send`, in milliseconds. Default: 10,000. */
+  /** For one `send`, in milliseconds, after which its `signal` aborts. Default: 10,000. */
   timeout?: number;
 }
 
@@ -42,10 +45,23 @@ type Item = BatchItem & { readonly byteLength: number };
 const KEYS = ['send', 'close', 'name', 'maxRecords', 'maxBytes', 'maxRecordBytes', 'timeout', ...TEXT_SINK_KEYS];
 
 /**
- * Makes a sink of a function that sends a batch. The sink does the batching, bounds the queue and retries.
+ * Makes a sink of a function that sends a batch. One `send` runs at a time, and it must not log.
+ *
+ * Up to 8 MiB wait for it, and past that the lowest levels are dropped first. The wait between tries grows from a
+ * quarter of a second to 30 s, and does not keep the process alive. `flush()` waits for the records logged before it,
+ * or until a send fails.
  *
  * @example
- * const sink = batchSink({ send: (batch) => queue.publish(batch.map((item) => item.text)) });
+ * ```ts
+ * import { configure } from 'hindlog';
+ * import { batchSink } from 'hindlog/node';
+ *
+ * const sink = batchSink({
+ *   send: (batch, { signal }) =>
+ *     fetch('https://logs.example.com/', { method: 'POST', body: batch.map((item) => item.text).join('\n'), signal }),
+ * });
+ * configure({ sinks: [sink] });
+ * ```
  */
 export function batchSink(options: BatchSinkOptions): Sink {
   checkKeys(options, 'batchSink', KEYS);

@@ -6,6 +6,7 @@ import { formatOf, reportLoss, TEXT_SINK_KEYS, type TextSinkOptions } from './te
 
 const BATCH_SIZE = 65_536;
 
+/** What `fileSink` writes, and how its file rotates. */
 export interface FileSinkOptions extends TextSinkOptions, RotationOptions {}
 
 /** The sinks that have lines waiting. They share one listener, since Node warns of more than ten. */
@@ -17,7 +18,22 @@ function writeAll(): void {
   for (const write of unwritten) write();
 }
 
-/** Writes a line for each record to a file that rotates. An error is written before the log call returns. */
+/**
+ * Writes a line for each record to a file that rotates. It makes the folder, and only the owner and the group can read
+ * a new file. Lines are gathered until the end of the event loop's turn, or up to 64 KiB. An error is written before
+ * the log call returns, and a fatal record is also synced to the disk.
+ *
+ * A file that cannot be renamed is copied and emptied. If that fails too, it grows, and rotation is tried again within
+ * a minute. For a symbolic link, the file that it points to is rotated.
+ *
+ * @example
+ * ```ts
+ * import { configure } from 'hindlog';
+ * import { fileSink } from 'hindlog/node';
+ *
+ * configure({ sinks: [fileSink('logs/app.jsonl', { maxAge: 30 * 86_400_000, gzip: true })] });
+ * ```
+ */
 export function fileSink(path: string, options: FileSinkOptions = {}): Sink {
   checkKeys(options, 'fileSink', [...TEXT_SINK_KEYS, ...ROTATION_KEYS]);
   const format = formatOf(options, 'fileSink');

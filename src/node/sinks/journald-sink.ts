@@ -24,8 +24,9 @@ const MAX_NAME = 64;
 const MAX_FIELDS = 1000;
 const NEWLINE = Buffer.from('\n');
 
+/** Where `journaldSink` uploads, and under what name. */
 export interface JournaldSinkOptions extends TextSinkOptions {
-  /** Default: 'http://127.0.0.1:19532/upload'. */
+  /** Where `systemd-journal-remote` listens. Default: 'http://127.0.0.1:19532/upload'. */
   url?: string | URL;
   /** The SYSLOG_IDENTIFIER. Default: 'hindlog'. */
   service?: string;
@@ -63,7 +64,23 @@ function uploadTransport(url: string): Transport {
   };
 }
 
-/** Uploads each record to `systemd-journal-remote`. */
+/**
+ * Uploads each record to `systemd-journal-remote`, with no client certificate. An entry has:
+ *
+ * - `MESSAGE`: the message and the error's stack, or the text of `format`
+ * - `PRIORITY`, `SYSLOG_IDENTIFIER` and `_SOURCE_REALTIME_TIMESTAMP`: the level, `service` and the record's time
+ * - `HINDLOG_LOGGER`, `HINDLOG_TASK` and `HINDLOG_ACTION`, for matching
+ * - `FIELD_<KEY>` for each of the first 1,000 fields, as JSON unless it is a string
+ * - `HINDLOG_RECORD`: the whole record as JSON
+ *
+ * @example
+ * ```ts
+ * import { configure } from 'hindlog';
+ * import { journaldSink } from 'hindlog/node';
+ *
+ * configure({ sinks: [journaldSink({ service: 'shop' })] });
+ * ```
+ */
 export function journaldSink(options: JournaldSinkOptions = {}): Sink {
   checkKeys(options, 'journaldSink', [...TEXT_SINK_KEYS, 'url', 'service']);
   const { url = 'http://127.0.0.1:19532/upload', service = 'hindlog' } = options;

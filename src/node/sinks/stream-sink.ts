@@ -8,9 +8,21 @@ const FLUSH_TIMEOUT = 10_000;
 /** A stream in object mode counts what waits in lines, not in bytes. */
 const MAX_WAITING_LINES = 10_000;
 
+/** Which records `streamSink` writes, and as what text. */
 export type StreamSinkOptions = TextSinkOptions;
 
-/** Writes a line for each record to a stream, such as `process.stdout`. The stream is never ended. */
+/**
+ * Writes a line for each record to a stream, which it never ends. A broken pipe does not end the process. New records
+ * are dropped and counted while over 8 MiB wait, or 10,000 lines in object mode. `flush()` waits up to 10 s.
+ *
+ * @example
+ * ```ts
+ * import { configure } from 'hindlog';
+ * import { streamSink } from 'hindlog/node';
+ *
+ * configure({ sinks: [streamSink(process.stdout, { level: 'info' })] });
+ * ```
+ */
 export function streamSink(stream: Writable, options: StreamSinkOptions = {}): Sink {
   const isStream = typeof stream?.write === 'function' && typeof stream.on === 'function';
   check(isStream, "streamSink's stream", stream, 'a writable stream');

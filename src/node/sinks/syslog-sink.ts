@@ -16,16 +16,17 @@ const FACILITIES = {
 const KEYS = [...TEXT_SINK_KEYS, 'host', 'port', 'protocol', 'facility', 'service', 'maxMessageBytes'];
 const BEYOND_ASCII = /[\u007f-\uffff]/g;
 
+/** Where `syslogSink` sends, and under what name. */
 export interface SyslogSinkOptions extends TextSinkOptions {
-  /** Default: '127.0.0.1'. */
+  /** Where the daemon listens. Default: '127.0.0.1'. */
   host?: string;
-  /** Default: 514. */
+  /** The daemon's port. Default: 514. */
   port?: number;
-  /** Default: 'udp'. */
+  /** TCP has the octet counting of RFC 6587, and no TLS. Default: 'udp'. */
   protocol?: 'udp' | 'tcp';
-  /** Default: 'user'. */
+  /** Such as 'daemon' or 'local0'. Default: 'user'. */
   facility?: keyof typeof FACILITIES;
-  /** The APP-NAME. Default: 'hindlog'. */
+  /** The APP-NAME. The logger's name is the MSGID. Default: 'hindlog'. */
   service?: string;
   /** Longer JSON is trimmed, and other text is cut. Default: 8,000, which rsyslog takes whole. */
   maxMessageBytes?: number;
@@ -46,7 +47,19 @@ function cut(message: Buffer, max: number): Buffer {
   return Buffer.from(message.subarray(0, max));
 }
 
-/** Sends each record to a syslog daemon. */
+/**
+ * Sends each record to a syslog daemon, as RFC 5424. `trace` and `debug` are severity 7, `info` 6, `warn` 4, `error` 3
+ * and `fatal` 2. The default JSON is all ASCII. The text of a `format` has its control characters escaped, and begins
+ * with a byte order mark if it is not ASCII.
+ *
+ * @example
+ * ```ts
+ * import { configure } from 'hindlog';
+ * import { syslogSink } from 'hindlog/node';
+ *
+ * configure({ sinks: [syslogSink({ protocol: 'tcp', service: 'shop' })] });
+ * ```
+ */
 export function syslogSink(options: SyslogSinkOptions = {}): Sink {
   checkKeys(options, 'syslogSink', KEYS);
   const { host = '127.0.0.1', port = 514, protocol = 'udp', facility = 'user', service = 'hindlog' } = options;

@@ -11,8 +11,12 @@ import {
   toWellFormed,
 } from '../../core/internal.js';
 
+/** What every sink that writes text takes. */
 export interface TextSinkOptions extends SinkOptions {
-  /** Default: the record as one line of JSON. */
+  /**
+   * Makes the text of a record. Default: one line of JSON, with control characters escaped, and U+FFFD for half of a
+   * surrogate pair, which strict parsers refuse.
+   */
   format?: Formatter;
 }
 

@@ -8,10 +8,11 @@ import { encodeTrimmed } from './trim.js';
 /** udplog's levels are Python's. */
 const LEVELS = { trace: 'DEBUG', debug: 'DEBUG', info: 'INFO', warn: 'WARNING', error: 'ERROR', fatal: 'CRITICAL' };
 
+/** Where `udplogSink` sends, and in which category. */
 export interface UdplogSinkOptions extends SinkOptions {
-  /** Default: '127.0.0.1'. */
+  /** Where the daemon listens. Default: '127.0.0.1'. */
   host?: string;
-  /** Default: 55647. */
+  /** The daemon's port. Default: 55647. */
   port?: number;
   /** Letters, digits and underscores. Default: 'hindlog'. */
   category?: string;
@@ -22,7 +23,19 @@ function eventOf({ time, level, logger, ...rest }: LogRecord): object {
   return { ...rest, timestamp: time / 1000, logLevel: LEVELS[level], logName: logger, excType, excValue, excText };
 }
 
-/** Sends each record as a udplog datagram: a category, a colon, a tab and JSON. */
+/**
+ * Sends each record as a udplog datagram: a category, a colon, a tab and JSON. There, `time` is `timestamp` in seconds,
+ * `level` is `logLevel` with Python's names, and `logger` is `logName`. An error is also in `excType`, `excValue` and
+ * `excText`.
+ *
+ * @example
+ * ```ts
+ * import { configure } from 'hindlog';
+ * import { udplogSink } from 'hindlog/node';
+ *
+ * configure({ sinks: [udplogSink({ category: 'shop' })] });
+ * ```
+ */
 export function udplogSink(options: UdplogSinkOptions = {}): Sink {
   checkKeys(options, 'udplogSink', ['level', 'filters', 'host', 'port', 'category']);
   const { host = '127.0.0.1', port = 55_647, category = 'hindlog' } = options;

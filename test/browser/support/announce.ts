@@ -10,7 +10,10 @@ export default function announce() {
     if (isHeadlessShell())
       console.log('Left out: crashes and the back/forward cache, which need an installed Chromium or Chrome.');
     if (!process.env.HINDLOG_APPS)
-      console.log('Left out: real frameworks, other runtimes and servers, in test/apps (HINDLOG_APPS=1 runs them).');
+      console.log(
+        'Left to .ci/run: Node 26, and the real frameworks, runtimes and servers in test/apps, such as nginx, ' +
+          'ClickHouse, OpenSearch and MongoDB (HINDLOG_APPS=1 runs those that are installed).',
+      );
     if (THOROUGH) return;
     console.log(
       'Left out, for time: installing from a git URL; Firefox and WebKit for capture, fetch tracing, tasks, delivery ' +
