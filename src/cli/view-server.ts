@@ -3,7 +3,10 @@ import { statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
+import type { StateFile } from '../node/state/state-file.js';
+import type { Access, Reply } from './view-access.js';
 import type { FollowedLogs } from './view-logs.js';
+import { answerMarks } from './view-marks.js';
 
 const HEADERS = {
   'content-security-policy':
@@ -26,18 +29,23 @@ const PAGE = `<!doctype html>
 `;
 const STYLE = ':root { color-scheme: light dark } body { margin: 0 } hindlog-inspector { height: 100dvh }';
 
-/** A site whose name was pointed at 127.0.0.1 would still send that name. Any port will do, for tunnels. */
-const OWN_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
-
 /** Serves the inspector with these logs and source maps, each by its number, so that no request can name a path. */
-export function createViewServer(logs: FollowedLogs, maps: readonly string[]): Server {
+export function createViewServer(
+  logs: FollowedLogs,
+  maps: readonly string[],
+  access: Access,
+  state: StateFile,
+): Server {
   // The numbers mean nothing to another run on the same port, so a page must be able to tell.
   const run = randomUUID();
   // The maps come after the logs that were there at the start, and later logs after the maps.
   const firstMap = logs.list().length;
   const mapList = maps.map((name) => ({ name, size: statSync(name, { throwIfNoEntry: false })?.size ?? 0 }));
 
-  async function answer({ method, url = '', headers }: IncomingMessage, response: ServerResponse): Promise<unknown> {
+  async function answer(request: IncomingMessage, response: ServerResponse): Promise<unknown> {
+    const { method, url = '' } = request;
+    const reply = ({ status, body, headers }: Reply): unknown =>
+      response.writeHead(status, { ...HEADERS, 'content-type': 'text/plain', ...headers }).end(body);
     const head = (status: number, type: string): ServerResponse =>
       response.writeHead(status, { ...HEADERS, 'content-type': type, 'hindlog-run': run });
     async function send(path: string | URL, type: string): Promise<void> {
@@ -45,7 +53,9 @@ export function createViewServer(logs: FollowedLogs, maps: readonly string[]): S
       await pipeline(stream, head(200, type));
     }
 
-    if (!OWN_HOST.test(headers.host ?? '')) return head(403, 'text/plain').end('Use the address 127.0.0.1.\n');
+    const refusal = access.refuse(request);
+    if (refusal) return reply(refusal);
+    if (url === '/marks') return reply(await answerMarks(request, state));
     if (method !== 'GET' && method !== 'HEAD') return head(405, 'text/plain').end('Only GET is served.\n');
     const [route = '', query] = url.split('?');
     if (route === '/') return head(200, 'text/html').end(PAGE);

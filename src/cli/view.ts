@@ -6,14 +6,18 @@ import { readLog } from '../read/read.js';
 import { type Command, UsageError } from './command.js';
 import { bytesOf, listLogs, listSourceMaps, statLog, warn } from './files.js';
 import { wholeNumber } from './flag-values.js';
+import { openState, STATE_HELP } from './state-flag.js';
+import { ACCESS_HELP, accessOf } from './view-access.js';
 import { followLogs } from './view-logs.js';
 import { createViewServer } from './view-server.js';
 
 const HELP = `Usage: hindlog view [OPTIONS] FILE|FOLDER...
 
-Serves the inspector with these logs, to this machine only, and follows them as they grow and rotate.
+Serves the inspector with these logs, and follows them as they grow and rotate.
 
-      --port PORT         the port on 127.0.0.1 (default: any that is free)
+${ACCESS_HELP}
+      --port PORT         the port (default: any that is free)
+      --state FILE        ${STATE_HELP}
       --source-maps PATH  map stacks through a .map file, or those in a folder; can be repeated`;
 
 /** Reads as far as the first entry. The page reports on the rest. */
@@ -39,6 +43,8 @@ export const run: Command = async (args) => {
     args,
     allowPositionals: true,
     options: {
+      host: { type: 'string' },
+      state: { type: 'string' },
       port: { type: 'string' },
       'source-maps': { type: 'string', multiple: true },
       help: { type: 'boolean', short: 'h' },
@@ -51,6 +57,7 @@ export const run: Command = async (args) => {
   const paths = listLogs(positionals, (message) => warn('view', message));
   if (!paths.length) throw new UsageError('name at least one log file, as in: hindlog view app.jsonl');
   const port = wholeNumber('--port', flags.port ?? '0', 65_535);
+  const [access, state] = [accessOf(flags.host), openState(flags.state)];
   const maps = listSourceMaps(flags['source-maps'] ?? []);
   try {
     // The page reports on a stray file in a folder, and shows the rest.
@@ -62,15 +69,13 @@ export const run: Command = async (args) => {
   }
 
   const logs = followLogs(positionals, (message) => warn('view', message));
-  const server = createViewServer(logs, maps).listen(port, '127.0.0.1');
+  const server = createViewServer(logs, maps, access, state).listen(port, access.host);
   await once(server, 'listening').catch(({ code, message }: NodeJS.ErrnoException) => {
     throw new UsageError(
       code === 'EADDRINUSE' ? `port ${port} is taken. Choose another, or leave --port out.` : message,
     );
   });
-  console.log(
-    `The inspector is at http://127.0.0.1:${(server.address() as AddressInfo).port}/ until you press Ctrl+C.`,
-  );
+  console.log(`The inspector is at ${access.urlAt((server.address() as AddressInfo).port)} until you press Ctrl+C.`);
   await new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
   server.close();
   server.closeAllConnections();

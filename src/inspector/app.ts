@@ -2,19 +2,20 @@
 
 import type { LogRecord } from '../core/index.js';
 import { isSimulatedPage } from '../core/internal.js';
-import { noiseText } from '../problems/noise.js';
 import { isBuildFile } from '../stacks/build-maps.js';
 import { acceptDrops } from './controls/drop.js';
 import { createFilterBar } from './controls/filter-bar.js';
 import { createHistogram } from './controls/histogram.js';
-import { createLeftOutBar } from './controls/left-out.js';
-import { createStatus } from './controls/status.js';
+import { createStatus, type EmptyReason } from './controls/status.js';
 import { createToolbar } from './controls/toolbar.js';
+import { createTriageBar } from './controls/triage-bar.js';
 import { download } from './data/download.js';
 import { combine, createFilterCache } from './data/filter-cache.js';
 import type { LogFile } from './data/load-files.js';
 import { createProblemIndex } from './data/problem-index.js';
+import type { TeamMarks } from './data/served-marks.js';
 import { type Followed, Source, type SourceEvents } from './data/source.js';
+import { Triage } from './data/triage.js';
 import { createDetails } from './details/details.js';
 import { h } from './ui/dom.js';
 import { createUpdater, type Work } from './ui/scheduler.js';
@@ -30,6 +31,8 @@ export interface App {
   /** Begins to draw. Returns its stop. */
   start(): () => void;
   follow(followed: Followed | undefined): void;
+  /** Gives problems a status, which can be changed. */
+  shareStatus(follow: (events: SourceEvents) => TeamMarks): void;
   open(files: readonly LogFile[]): Promise<void>;
   /** Selects a record as soon as the log has it. */
   select(record: RecordId): void;
@@ -52,21 +55,26 @@ export function createApp(): App {
   const sourceEvents: SourceEvents = { onChange: () => void update(), onNotice: (notice) => status.notify(notice) };
   const source = new Source(sourceEvents);
   const index = createProblemIndex(sourceEvents);
+  const triage = new Triage(index);
   const events: ViewEvents = {
     onSelect: select,
     onEnd: (atEnd) => setFollowing(atEnd && !selected),
     isFollowing: () => following && !!source.live,
     onChange: restart,
   };
-  const [problems, list, tree] = [createProblemsView(events, index), createListView(events), createTreeView(events)];
+  const [problems, list, tree] = [createProblemsView(events, triage), createListView(events), createTreeView(events)];
   const views = [problems, list, tree, createTableView(events)];
   let view: View = list;
   const filterBar = createFilterBar((test) => setFilters(combine(test, filters.range)));
   const histogram = createHistogram((range) => setFilters(combine(filters.byBar, range)));
-  const leftOut = createLeftOutBar(restart);
+  const triageBar = createTriageBar(triage, problems.sortBy, restart);
   const details = createDetails({
     onClose: closeDetails,
     onSelect: select,
+    onPick: (path, value) => filterBar.pick(path, value),
+    onAction: (action, problem) => triage.act(action, problem),
+    // Part of the log, or a file that was dropped here, need not have the newest release.
+    canAct: () => triage.team && !!source.live && !source.loading,
     onShowTask(record) {
       setView(tree, record);
       tree.grid.element.focus();
@@ -104,7 +112,7 @@ export function createApp(): App {
   });
   const panel = h('div', { id: 'panel', class: 'panel', role: 'tabpanel' }, view.element, status.empty);
   const element = h('div', 'app', toolbar.element, filterBar.element, histogram.element, status.notices);
-  element.append(leftOut.element, h('div', 'main', panel, details.element), status.line);
+  element.append(triageBar.element, h('div', 'main', panel, details.element), status.line);
 
   const [filterByBar, filterByTime] = [createFilterCache(), createFilterCache()];
   function* draw(): Work {
@@ -124,12 +132,8 @@ export function createApp(): App {
     if (view === problems) void countProblems();
     yield* view.show({ log, records, test: filters.both });
     const rows = view.grid.rows.length;
-    status.show(
-      source,
-      records.length,
-      rows ? undefined : view === problems && index.isPending ? 'counting' : view.empty,
-    );
-    leftOut.show(view === problems ? noiseText(index.list.leftOut) : undefined);
+    status.show(source, records.length, rows ? undefined : whyEmpty());
+    triageBar.show(view === problems);
     panel.classList.toggle('blank', !rows);
     histogram.element.hidden = !log.records.length;
     yield;
@@ -138,9 +142,15 @@ export function createApp(): App {
     if (!loading) void countProblems();
   }
 
+  function whyEmpty(): EmptyReason {
+    if (view !== problems) return view.empty;
+    if (index.isPending) return 'counting';
+    return triage.problems.length ? 'settled' : view.empty;
+  }
+
   function countProblems(): Promise<void> {
     const { log, mapStacks, loading } = source;
-    const all = leftOut.showsAll;
+    const all = triage.showsAll;
     return index.update(unmount && { log, test: filters.both, mapStacks, all, isLoading: !!loading });
   }
 
@@ -156,7 +166,7 @@ export function createApp(): App {
   }
 
   function showToolbar(): void {
-    toolbar.show({ view, following, source, problems: index.list.problems.length });
+    toolbar.show({ view, following, source, problems: triage.shown.length });
     panel.setAttribute('aria-labelledby', `tab-${nameOfView(view)}`);
   }
 
@@ -170,6 +180,8 @@ export function createApp(): App {
       view: isOpening ? undefined : nameOfView(view),
       filters: filterBar.values,
       range: filters.range,
+      order: triage.order,
+      showsAll: triage.showsAll,
       record: awaited?.id ?? selected,
     });
   }
@@ -270,12 +282,16 @@ export function createApp(): App {
       // A test runner's page lays nothing out, and would never say so.
       source.setVisible(!isSimulatedPage());
     },
+    shareStatus(follow) {
+      triage.team = follow(sourceEvents);
+    },
     select(id) {
       awaited = { id, isExpected: false };
       void source.live?.refresh?.();
       restart();
     },
-    setState({ view: name, filters: values, range, record }) {
+    setState({ view: name, filters: values, range, order, showsAll, record }) {
+      Object.assign(triage, { order, showsAll });
       select(undefined);
       awaited = record && { id: record, isExpected: true };
       const named = views.find((each) => nameOfView(each) === name);

@@ -3,17 +3,22 @@
 import { later, listen } from '../core/internal.js';
 import type { App } from './app.js';
 import { FILTER_NAMES } from './controls/filter-bar.js';
+import { isOrder } from './data/triage.js';
 import type { ViewState } from './view-state.js';
 
 const RETRY = 1000;
+const FIELD = 'fields.';
 
-function toHash({ view, filters, range, record }: ViewState): string {
+function toHash({ view, filters: { fields = {}, ...filters }, range, order, showsAll, record }: ViewState): string {
   const timeText = (time: number | undefined): string | null => (time === undefined ? null : new Date(time).toJSON());
   const all = {
     view,
     ...filters,
+    ...Object.fromEntries(Object.entries(fields).map(([path, value]) => [FIELD + path, value])),
     start: timeText(range?.start),
     end: timeText(range?.end),
+    sort: order !== 'count' && order,
+    all: showsAll && 'true',
     record: record && `${record.source}:${record.seq}`,
   };
   const given = Object.entries(all).filter((entry): entry is [string, string] => !!entry[1]);
@@ -25,9 +30,18 @@ function fromHash(hash: string): ViewState {
   const params = new URLSearchParams(hash.slice(1));
   const [start, end] = ['start', 'end'].map((name) => Date.parse(params.get(name) ?? '') || undefined);
   const [, source, seq] = /^(.*):(-?[\d.e+]+)$/s.exec(params.get('record') ?? '') ?? [];
+  const fields = [...params].flatMap(([name, value]) =>
+    name.startsWith(FIELD) && value ? [[name.slice(FIELD.length), value] as const] : [],
+  );
+  const order = params.get('sort') ?? '';
   return {
     view: params.get('view') ?? undefined,
-    filters: Object.fromEntries(FILTER_NAMES.map((name) => [name, params.get(name) ?? ''])),
+    filters: {
+      ...Object.fromEntries(FILTER_NAMES.map((name) => [name, params.get(name) ?? ''])),
+      fields: Object.fromEntries(fields),
+    },
+    order: isOrder(order) ? order : 'count',
+    showsAll: params.has('all'),
     range: start || end ? { start, end } : undefined,
     record: seq === undefined ? undefined : { source: source!, seq: Number(seq) },
   };

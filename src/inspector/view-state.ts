@@ -1,6 +1,7 @@
 import type { LogRecord } from '../core/index.js';
 import type { FilterValues } from './controls/filter-bar.js';
 import type { TimeRange } from './controls/histogram.js';
+import type { Order } from './data/triage.js';
 
 export type RecordId = Pick<LogRecord, 'source' | 'seq'>;
 
@@ -10,5 +11,8 @@ export interface ViewState {
   readonly view: string | undefined;
   readonly filters: FilterValues;
   readonly range: TimeRange | undefined;
+  /** Of the problems. */
+  readonly order: Order;
+  readonly showsAll: boolean;
   readonly record: RecordId | undefined;
 }

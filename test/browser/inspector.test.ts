@@ -6,17 +6,20 @@ import { testLive } from '../inspector/live.ts';
 import { testPolicy } from '../inspector/policy.ts';
 import { testProblems } from '../inspector/problems.ts';
 import { testSourceMaps } from '../inspector/source-maps.ts';
+import { testSharedView, testTriage } from '../inspector/triage.ts';
 import { testViews } from '../inspector/views.ts';
 import { BRIEF } from './support/engines.ts';
 import { inBrowsers } from './support/suite.ts';
 
 /** Each engine runs all that its driver can do. */
 const PARTS = {
-  webkit: [testViews, testProblems, testLive, testFiles, testSourceMaps, testPolicy],
-  firefox: [testViews, testProblems, testLive, testFiles, testSourceMaps, testPolicy, testInput],
+  webkit: [testViews, testProblems, testTriage, testLive, testFiles, testSourceMaps, testPolicy],
+  firefox: [testViews, testProblems, testTriage, testLive, testFiles, testSourceMaps, testPolicy, testInput],
   chromium: [
     testViews,
     testProblems,
+    testTriage,
+    testSharedView,
     testLive,
     testFiles,
     testSourceMaps,

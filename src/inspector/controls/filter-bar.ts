@@ -1,5 +1,5 @@
 import type { Level } from '../../core/index.js';
-import { entryFilter, type EntryTest } from '../../read/filter/filter.js';
+import { entryFilter, type EntryFilterOptions, type EntryTest } from '../../read/filter/filter.js';
 import { compileQuery } from '../../read/filter/query.js';
 import { numberText, short } from '../ui/cells.js';
 import { button, fill, h, setText } from '../ui/dom.js';
@@ -7,7 +7,7 @@ import { FACETS, type Log } from '../data/log.js';
 
 export const FILTER_NAMES = ['text', 'level', 'logger', 'source', 'session', 'query'] as const;
 
-export type FilterValues = Partial<Record<(typeof FILTER_NAMES)[number], string>>;
+export type FilterValues = Partial<Record<(typeof FILTER_NAMES)[number], string>> & Pick<EntryFilterOptions, 'fields'>;
 
 export interface FilterBar {
   readonly element: HTMLElement;
@@ -16,6 +16,8 @@ export interface FilterBar {
   offer(log: Log): void;
   /** Clears those that are not given. */
   set(values: FilterValues): void;
+  /** Keeps only the records whose field has this value, beside the other filters. */
+  pick(path: string, value: string): void;
   focus(): void;
 }
 
@@ -54,6 +56,8 @@ export function createFilterBar(onChange: (test: EntryTest | undefined) => void)
   const offered = new Map<string, string>();
   /** While a query is being typed, the last good one holds. */
   let goodQuery = '';
+  let picked = new Map<string, string>();
+  const chips = h('div', 'chips');
 
   const more = button(
     'More filters',
@@ -65,7 +69,19 @@ export function createFilterBar(onChange: (test: EntryTest | undefined) => void)
   query.setAttribute('aria-describedby', queryError.id);
   fill(level, ...Object.entries(LEVELS).map(([value, label]) => option(value, label)));
   const element = h('div', { class: 'filters', role: 'search', 'aria-label': 'Filters' }, text, level, more);
-  element.append(...Object.values(facets), query, queryError);
+  element.append(...Object.values(facets), query, queryError, chips);
+
+  function chipOf([path, value]: [string, string]): HTMLElement {
+    const label = `${short(path)}: ${short(value)}`;
+    function remove(): void {
+      picked.delete(path);
+      read();
+      (chips.querySelector('button') ?? level).focus();
+    }
+    const chip = button(label, remove, 'close');
+    chip.title = chip.ariaLabel = `Remove the filter ${label}`;
+    return chip;
+  }
 
   function read(): void {
     let problem = '';
@@ -78,12 +94,14 @@ export function createFilterBar(onChange: (test: EntryTest | undefined) => void)
     setText(queryError, problem);
     query.setAttribute('aria-invalid', String(!!problem));
     for (const each of [level, ...Object.values(facets)]) each.classList.toggle('set', !!each.value);
+    fill(chips, ...Array.from(picked, chipOf));
     const options = {
       text: text.value.trim() || undefined,
       level: (level.value as Level) || undefined,
       logger: facets.logger.value || undefined,
       source: facets.source.value || undefined,
       session: facets.session.value || undefined,
+      fields: picked.size ? Object.fromEntries(picked) : undefined,
       select: goodQuery ? [goodQuery] : undefined,
     };
     onChange(Object.values(options).some(Boolean) ? entryFilter(options) : undefined);
@@ -93,7 +111,8 @@ export function createFilterBar(onChange: (test: EntryTest | undefined) => void)
   return {
     element,
     get values() {
-      return Object.fromEntries(FILTER_NAMES.map((name) => [name, controls[name].value]));
+      const typed = Object.fromEntries(FILTER_NAMES.map((name) => [name, controls[name].value]));
+      return { ...typed, fields: Object.fromEntries(picked) };
     },
     offer(log) {
       for (const facet of FACETS) {
@@ -118,6 +137,11 @@ export function createFilterBar(onChange: (test: EntryTest | undefined) => void)
       for (const name of FILTER_NAMES) controls[name].value = values[name] ?? '';
       if (level.selectedIndex < 0) level.value = '';
       goodQuery = '';
+      picked = new Map(Object.entries(values.fields ?? {}));
+      read();
+    },
+    pick(path, value) {
+      picked.set(path, value);
       read();
     },
     focus: () => text.focus(),

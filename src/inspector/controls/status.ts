@@ -27,6 +27,7 @@ const EMPTY = {
   waiting: ['No records yet', 'What is written to these files appears here.'],
   counting: ['Looking for problems…', ''],
   healthy: ['No problems', 'There is no error or crash among these records.'],
+  settled: ['No open problems', 'Every problem here is resolved or muted.'],
   nothing: ['No log is open', 'Drop a hindlog or Eliot log here, with its source maps if you have them.'],
   filtered: ['No record matches', 'The filters or the time range hide every record.'],
   actionless: [

@@ -18,7 +18,7 @@ import type { Source } from '../data/source.js';
 import { hasStory } from '../data/log.js';
 import { createStoryCache } from '../data/story-cache.js';
 import type { ProblemPlace } from '../views/problems-view.js';
-import { createProblemSummary } from './problem-summary.js';
+import { createProblemSummary, type SummaryEvents } from './problem-summary.js';
 import { samplesOf } from './stacks.js';
 import { storySection } from './story-section.js';
 import { wholeText } from './values.js';
@@ -29,9 +29,8 @@ export interface Details {
   show(record: LogRecord | undefined, source: Source, place: ProblemPlace | undefined): void;
 }
 
-export interface DetailsEvents {
+export interface DetailsEvents extends SummaryEvents {
   readonly onClose: () => void;
-  readonly onSelect: (record: LogRecord) => void;
   readonly onShowTask: (record: LogRecord) => void;
 }
 
@@ -44,8 +43,8 @@ function profileOf(record: LogRecord, inTask: readonly LogRecord[] = []): LogRec
   return isProfile(record) ? record : record.status && inTask.find(isProfile);
 }
 
-export function createDetails({ onClose, onSelect, onShowTask }: DetailsEvents): Details {
-  const summary = createProblemSummary(onSelect);
+export function createDetails({ onClose, onShowTask, ...events }: DetailsEvents): Details {
+  const summary = createProblemSummary(events);
   const storyOf = createStoryCache();
   const sections = h('div');
   const title = h('h2');
@@ -91,7 +90,7 @@ export function createDetails({ onClose, onSelect, onShowTask }: DetailsEvents):
       const [cause, facts] = [h('div', '', causeSection(record)), h('div', '', recordSection(record, record))];
       const profile = profileOf(record, log.ofTask(record.task)?.records);
       const costs = h('div', '', profileSection(profile));
-      const data = dataSections(record, tasks[0]);
+      const data = dataSections(record, tasks[0], events.onPick);
       // Without an error, the fields are what says why.
       const dataFirst = !story || (!record.error && !isCrashOrFreeze(record));
       const inTasks = tasks.map((task) =>

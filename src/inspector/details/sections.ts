@@ -22,6 +22,7 @@ import {
 import { button, type Child, disclosure, h } from '../ui/dom.js';
 import { lanesOf } from '../views/lanes.js';
 import { clueMark, cluesIn } from './clue-mark.js';
+import { type OnPick, pickerOf } from './pick.js';
 import { sampleList, samplesOf } from './stacks.js';
 import { causeChain, fieldList } from './values.js';
 
@@ -108,13 +109,13 @@ export function taskSection(
 }
 
 /** Fields or, for an action's own record, the action's inputs, results and notes. */
-export function dataSections(record: LogRecord, task: Task | undefined): Child[] {
+export function dataSections(record: LogRecord, task: Task | undefined, onPick: OnPick): Child[] {
   let action: ActionNode | undefined;
   walk(task?.children ?? [], (node) => {
     if (isAction(node) && recordsOf(node).includes(record)) action = node;
   });
   const fields = (title: string, values: JsonObject): Child =>
-    !isEmpty(values) && section('data', title, fieldList(values));
+    !isEmpty(values) && section('data', title, fieldList(values, pickerOf(record.fields, onPick)));
   const notes = ((action?.end ?? record).notes ?? []).map((note) =>
     h(
       'li',

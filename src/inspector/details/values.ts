@@ -4,6 +4,7 @@ import type { ErrorInfo, Json, JsonObject } from '../../core/index.js';
 import { escapeControls, isObject } from '../../core/internal.js';
 import { errorTitle, numberText, valueText } from '../ui/cells.js';
 import { disclosure, h } from '../ui/dom.js';
+import type { Picker } from './pick.js';
 import { stackOf } from './stacks.js';
 
 const MAX_ENTRIES = 500;
@@ -11,18 +12,16 @@ const MAX_ENTRIES = 500;
 /** Keeps line breaks, and shows every other control character. */
 export const wholeText = (text: string): string => text.split('\n').map(escapeControls).join('\n');
 
-export function fieldList(fields: JsonObject): HTMLElement {
+export function fieldList(fields: JsonObject, picker?: Picker, prefix = ''): HTMLElement {
   const entries = Object.entries(fields);
   const rows = entries.slice(0, MAX_ENTRIES).map(([key, value]) => {
     const name = h('span', 'key', `${escapeControls(key)}: `);
     if (typeof value === 'object' && value && Object.keys(value).length)
-      return disclosure(h('summary', '', name, valueText(value)), () => fieldList(value as JsonObject));
-    return h(
-      'div',
-      '',
-      name,
-      typeof value === 'string' ? h('span', 'string', `"${wholeText(value)}"`) : valueText(value),
-    );
+      return disclosure(h('summary', '', name, valueText(value)), () =>
+        fieldList(value as JsonObject, picker, `${prefix}${key}.`),
+      );
+    const shown = typeof value === 'string' ? h('span', 'string', `"${wholeText(value)}"`) : valueText(value);
+    return h('div', '', name, picker ? picker(prefix + key, value, shown) : shown);
   });
   const left = entries.length - rows.length;
   return h('div', 'values', ...rows, left > 0 && h('div', 'soft', `and ${numberText(left)} more, in the JSON below`));

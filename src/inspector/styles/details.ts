@@ -36,6 +36,9 @@ h3 { margin-bottom: 6px; color: var(--soft); font-size: 10.5px; font-weight: 600
 .values > div { padding-left: 13px; white-space: pre-wrap; }
 .values .values { padding-left: 14px; }
 .values summary { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+.pick { border-radius: 3px; text-decoration: underline dotted var(--soft); text-underline-offset: 3px; cursor: pointer; }
+.pick:hover { background: var(--chosen); }
+.pick:focus-visible { outline-offset: 1px; }
 .key { color: var(--held); }
 dl { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 2px 14px; margin-bottom: 6px; }
 dt { max-width: 120px; color: var(--soft); }

@@ -73,7 +73,11 @@ button.danger { border-color: var(--bad); background: var(--bad); color: var(--g
 .filters select { width: 112px; padding: 0 3px; }
 .filters .set { border-color: var(--accent); color: var(--accent); }
 .filters [aria-invalid='true'] { border-color: var(--bad); outline-color: var(--bad); }
-.more { display: none; }
+.more, .chips:empty { display: none; }
+.chips { display: flex; flex: 1 0 100%; flex-wrap: wrap; gap: 5px; min-width: 0; }
+.chips .tool { flex-direction: row-reverse; max-width: 100%; height: 24px; border-radius: 12px; background: var(--chosen); color: var(--accent); }
+.chips .tool span { display: block; overflow: hidden; padding-left: 3px; text-overflow: ellipsis; }
+.chips svg { flex: none; }
 .query-error { position: absolute; z-index: 4; top: calc(100% - 2px); right: 8px; max-width: calc(100% - 16px); overflow-wrap: anywhere; }
 .query-error:not(:empty) { padding: 4px 8px; border: 1px solid var(--bad); border-radius: 5px; background: var(--bad-ground); color: var(--bad); }
 

@@ -1,9 +1,11 @@
-// One row for each fault, most frequent first. Selecting it opens the story of its latest occurrence.
+// One row for each fault. Selecting it opens the story of its latest occurrence.
 
 import type { LogRecord } from '../../core/index.js';
 import type { Problem } from '../../problems/problem.js';
-import type { ProblemIndex } from '../data/problem-index.js';
+import { type JudgedProblem, labelsOf } from '../../problems/status/status.js';
+import { type Order, ORDERS, type Triage } from '../data/triage.js';
 import { cell, clockText, counted, dayText, momentText, numberText, short } from '../ui/cells.js';
+import { button } from '../ui/dom.js';
 import { Grid, header } from '../ui/grid.js';
 import { type Part, type VNode, vnode } from '../ui/vdom.js';
 import type { View, ViewEvents } from './view.js';
@@ -12,16 +14,19 @@ export const PROBLEM_ROW_HEIGHT = 48;
 
 /** One of a problem's occurrences, which are newest first. */
 export interface ProblemPlace {
-  readonly problem: Problem;
+  readonly problem: JudgedProblem;
   readonly index: number;
 }
 
 export interface ProblemsView extends View {
   placeOf(record: LogRecord): ProblemPlace | undefined;
+  sortBy(this: void, order: Order): void;
 }
 
-export const highlightMarks = ({ highlights, noise }: Problem): Part[] =>
-  [...(noise ? [`noise: ${noise}`] : []), ...highlights].map((text) => vnode('span', 'highlight', short(text)));
+export const highlightMarks = (problem: JudgedProblem): Part[] =>
+  labelsOf(problem).map((text) =>
+    vnode('span', text === problem.status ? `highlight ${text}` : 'highlight', short(text)),
+  );
 
 export function trendOf({ histogram: { start, end, counts }, count }: Problem): VNode {
   const tallest = Math.max(1, ...counts);
@@ -40,7 +45,7 @@ function seenCell(name: string, time: number): VNode {
   return cell(name, vnode('div', '', clockText(time).slice(0, 8)), vnode('div', 'soft', dayText(time)));
 }
 
-function draw(problem: Problem): VNode {
+function draw(problem: JudgedProblem): VNode {
   const { title, location, clues, count, sessions, users, releases, browsers, firstSeen, lastSeen } = problem;
   const facts = [location, rangeText(Object.keys(releases)), Object.keys(browsers).join(', ')].filter(Boolean);
   return vnode(
@@ -66,15 +71,16 @@ function draw(problem: Problem): VNode {
   );
 }
 
-export function createProblemsView({ onSelect }: ViewEvents, index: ProblemIndex): ProblemsView {
+export function createProblemsView({ onSelect, onChange }: ViewEvents, triage: Triage): ProblemsView {
   let wanted: LogRecord | undefined;
+  let shownOrder = triage.order;
 
   /** One record stands for a failure, and the others are mostly in its task. */
   function placeOf(record: LogRecord): ProblemPlace | undefined {
     const isIt = (other: LogRecord): boolean => other === record;
     const isBeside = ({ task }: LogRecord): boolean => task !== undefined && task === record.task;
     for (const fits of [isIt, isBeside]) {
-      for (const problem of index.list.problems) {
+      for (const problem of triage.problems) {
         const at = problem.occurrences.findIndex((occurrence) => fits(occurrence.record));
         if (at >= 0) return { problem, index: at };
       }
@@ -82,7 +88,23 @@ export function createProblemsView({ onSelect }: ViewEvents, index: ProblemIndex
     return undefined;
   }
 
-  const grid = new Grid<Problem>({
+  function sortBy(order: Order): void {
+    triage.order = order;
+    onChange();
+  }
+
+  const sortHeader = (name: string, order: Order): HTMLElement =>
+    header(
+      name,
+      button(ORDERS[order], () => sortBy(order)),
+    );
+  const sortable = {
+    count: sortHeader('amount failures', 'count'),
+    users: sortHeader('amount users', 'users'),
+    lastSeen: sortHeader('seen last', 'lastSeen'),
+  };
+
+  const grid = new Grid<JudgedProblem>({
     name: 'problems',
     label: 'Problems',
     role: 'grid',
@@ -90,11 +112,11 @@ export function createProblemsView({ onSelect }: ViewEvents, index: ProblemIndex
     headers: [
       header('message', 'Problem'),
       header('trend', 'Over time'),
-      header('amount failures', 'Count'),
+      sortable.count,
       header('amount sessions', 'Sessions'),
-      header('amount users', 'Users'),
+      sortable.users,
       header('seen first', 'First seen'),
-      header('seen last', 'Last seen'),
+      sortable.lastSeen,
     ],
     draw,
     keyOf: ({ id }) => id,
@@ -110,18 +132,24 @@ export function createProblemsView({ onSelect }: ViewEvents, index: ProblemIndex
     element: grid.element,
     grid,
     placeOf,
+    sortBy,
     reveal(record) {
       wanted = record;
       grid.deselect();
     },
     *show() {
       yield;
-      grid.show(index.list.problems, false);
+      const { rows, order } = triage;
+      for (const [key, heading] of Object.entries(sortable)) heading.ariaSort = key === order ? 'descending' : 'none';
+      grid.show(rows, false);
+      // The grid holds on to the selected row, and a new order is read from its top.
+      if (order !== shownOrder) grid.toTop();
+      shownOrder = order;
       // A new failure is counted a moment after its record has come.
       const place = wanted && placeOf(wanted);
       if (!place) return;
       wanted = undefined;
-      grid.jumpTo(index.list.problems.indexOf(place.problem));
+      grid.jumpTo(rows.indexOf(place.problem));
     },
   };
 }

@@ -1,7 +1,8 @@
 import type { LevelInput, LogRecord } from '../../core/index.js';
-import { check, checkKeys, checkList, RANK, rankOf } from '../../core/internal.js';
+import { check, checkKeys, checkList, isObject, RANK, rankOf } from '../../core/internal.js';
 import { eliotLevel, isEliot, type LogEntry } from '../entry.js';
 import { sessionOf } from '../records.js';
+import { hasField } from './fields.js';
 import { compileQuery } from './query.js';
 
 /** An entry must meet all that are given. */
@@ -21,6 +22,8 @@ export interface EntryFilterOptions {
   end?: number | undefined;
   /** Found, in any letter case, in any value or in the name of a field. */
   text?: string | undefined;
+  /** Fields and their values as text, such as `{ release: '2.3.0', 'user.id': '7' }`. */
+  fields?: Readonly<Record<string, string>> | undefined;
   /** JMESPath expressions. */
   select?: readonly string[] | undefined;
 }
@@ -63,12 +66,14 @@ function textTest(text: string): EntryTest {
 
 /** Keeps or drops records and Eliot messages, in `formatLog` or wherever a Filter goes. Throws a SyntaxError for a bad query. */
 export function entryFilter(options: EntryFilterOptions): EntryTest {
-  checkKeys(options, 'entryFilter', [...TEXTS, 'level', 'start', 'end', 'select']);
+  checkKeys(options, 'entryFilter', [...TEXTS, 'level', 'start', 'end', 'fields', 'select']);
   for (const key of TEXTS)
     check(typeof (options[key] ?? '') === 'string', `entryFilter.${key}`, options[key], 'a string');
   for (const key of ['start', 'end'] as const)
     check(Number.isFinite(options[key] ?? 0), `entryFilter.${key}`, options[key], 'milliseconds since the epoch');
-  const { level, logger, source, session, task, start, end, text } = options;
+  const { level, logger, source, session, task, start, end, text, fields = {} } = options;
+  const areTexts = isObject(fields) && Object.values(fields).every((value) => typeof value === 'string');
+  check(areTexts, 'entryFilter.fields', fields, "an object of strings, such as { release: '2.3.0' }");
   const select = checkList(options.select, 'entryFilter.select', (query, path) =>
     check(typeof query === 'string', path, query, 'a JMESPath expression'),
   );
@@ -90,6 +95,8 @@ export function entryFilter(options: EntryFilterOptions): EntryTest {
   }
   if (start !== undefined) tests.push((entry) => timeOf(entry) >= start);
   if (end !== undefined) tests.push((entry) => timeOf(entry) < end);
+  for (const [path, value] of Object.entries(fields))
+    tests.push((entry) => hasField(isEliot(entry) ? entry : entry.fields, path, value));
   if (text) tests.push(textTest(text));
   tests.push(...select.map(compileQuery));
   return (entry) => tests.every((test) => test(entry));

@@ -22,6 +22,9 @@ test.each([
   [{ text: 'too wide' }, [7, 8]],
   [{ select: ['duration > `5`', "status == 'failed'"] }, [7, 8]],
   [{ select: ["contains(fields.photo, 'lake')"] }, [1]],
+  [{ fields: { photo: 'lake.png' } }, [1]],
+  [{ fields: { photo: 'lake' } }, []],
+  [{ fields: { 'constructor.name': 'Object' } }, []],
   [{ select: ['fields'] }, [0, 1, 3, 4, 9]],
 ])('%j', (options, expected) => {
   expect(passing(records, options)).toEqual(expected);
