@@ -49,18 +49,21 @@ function fromHash(hash: string): ViewState {
 
 export function keepStateInUrl(app: App): void {
   let cancelRetry: (() => void) | undefined;
+  let known = '';
   function write(state: ViewState): void {
     cancelRetry?.();
     const hash = toHash(state);
-    if (hash === location.hash) return;
+    // An address that the user has just entered is read in a moment.
+    if (hash === known || location.hash !== known) return;
     try {
       history.replaceState(null, '', location.pathname + location.search + hash);
     } catch {
       // Browsers limit how often the address may change, which a held arrow key can reach. Not all of them throw.
     }
-    if (hash !== location.hash) cancelRetry = later(() => write(state), RETRY);
+    known = location.hash;
+    if (hash !== known) cancelRetry = later(() => write(state), RETRY);
   }
-  const read = (): void => app.setState(fromHash(location.hash));
+  const read = (): void => app.setState(fromHash((known = location.hash)));
   read();
   listen(window, 'hashchange', read);
   app.onStateChange = write;

@@ -34,7 +34,7 @@ export function testPolicy(web) {
       message: html,
       logger: html,
       source: html,
-      session: html,
+      session: `${html}s`,
       task: html,
       action: html,
       fields: { [html]: html, user: html, release: html },

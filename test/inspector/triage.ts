@@ -61,9 +61,9 @@ export function testTriage(web) {
     await rows().toEqual(['release: 1.1', 'environment: production', 'wide', '1']);
     await click('.chips button');
     await click(`.data ${pickOf('shop.region = north')}`);
-    await rows().toEqual(['environment: production', 'shop.region: north', 'often', '2', 'wide', '2']);
-    await set('[name=sort]', 'users');
-    await expect.poll(() => tab.evaluate(() => location.hash)).toContain('fields.shop.region=north&sort=users');
+    await rows().toEqual(['environment: production', 'shop.region: north', 'wide', '2', 'often', '2']);
+    await set('[name=sort]', 'lastSeen');
+    await expect.poll(() => tab.evaluate(() => location.hash)).toContain('fields.shop.region=north&sort=lastSeen');
     await tab.reload();
     await rows().toEqual(['environment: production', 'shop.region: north', 'wide', '2', 'often', '2']);
     await sees('.data summary').toHaveLength(1);
