@@ -1,4 +1,32 @@
-// The stored format. docs/ring.md describes it, and test/idb/fixtures holds what later releases must open.
+// The stored format. test/idb/fixtures holds what later releases must open.
+//
+// chunks     a random id           Records as JSON, joined by newlines: up to 60,000 bytes, or one larger record.
+// heads      auto-increment        A `Head` for each chunk. One with an `epoch` before the last clear is no part of the ring.
+// meta       'evicted', 'cleared'  See EVICTED and CLEARED.
+//            [0, n], [1, n]        See `Counter`.
+//            [cursor name, turn]   `{ position, after, turn, owner, time, ms }`: where delivery stands, and its lease.
+//            'refused'             The watchdog's script that the site's policy refused: its address, or 'blob'.
+// sessions   '<ring name>:<id>'    A page's `SessionEntry`, as in browser/crashes/session-entry.ts.
+//            [that key, n]         A `Part` of its held records. From n = 2 ** 50 on, a tab's claim to report the entry.
+//            [that key, 'freeze']  A `StoredFreeze`.
+//
+// No transaction waits for its page to run again, so a frozen tab loses no write and holds up no other tab. A write adds
+// a chunk and its head, and commits. To evict or to merge small chunks, a tab reads in one transaction and writes in
+// another, which also adds the next revision and so aborts if another tab came between. It locks the stores for a few
+// milliseconds only to repair damage, after four failed tries, or if release 0.1 has written in the last five minutes.
+//
+// A record's position is the 'evicted' count plus the number of records before it. A cursor holds the position of the
+// next record to send, and in `after` the `source` and `seq` of the one before. If that record is not where the position
+// says, as after a full disk, it is searched for. If it is gone, the cursor starts at the oldest record. The row with the
+// highest `turn` counts, and belongs to `owner` for `ms` milliseconds from `time`.
+//
+// In localStorage:
+//
+// hindlog:unsaved:<ring name>:<id>  The records of a page that ended before it knew them to be stored: a line with the
+//                                   time and the number that did not fit, then JSON Lines, 200,000 bytes at most for a
+//                                   ring. The next connection adds those that the ring lacks, and removes the key.
+// hindlog:left:<entry's key>        Set from when a page leaves until its entry is deleted.
+// hindlog:cleared:<ring name>       The time of a clear that has not reached the database yet.
 
 import type { LogRecord } from '../core/index.js';
 import { isObject, lastOf, type Line, randomHex, RANK, utf8Length } from '../core/internal.js';

@@ -2,14 +2,15 @@ import type { SinkOptions } from '../core/index.js';
 import { check, checkCount, checkDuration, checkKeys, sinkOptions } from '../core/internal.js';
 import type { Bounds } from './compact.js';
 
+/** For `ringBuffer`, and the `ring` option of `start()`. */
 export interface RingBufferOptions extends SinkOptions {
-  /** The name of the IndexedDB database. Default: 'hindlog'. */
+  /** The name of the IndexedDB database. Tabs and workers that use the same one share the ring. Default: 'hindlog'. */
   name?: string;
-  /** Default: 50,000. */
+  /** The most records to keep. Default: 50,000. */
   maxRecords?: number;
-  /** Of the records as UTF-8 JSON Lines. Default: 10 MiB. */
+  /** The most to keep, as UTF-8 JSON Lines. A record larger than this is dropped and counted. Default: 10 MiB. */
   maxBytes?: number;
-  /** In milliseconds. Default: no limit. */
+  /** For how many milliseconds a record is kept. Default: no limit. */
   maxAge?: number;
 }
 

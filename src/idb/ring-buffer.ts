@@ -1,4 +1,4 @@
-import type { LogRecord, Ring } from '../core/index.js';
+import type { LogRecord, ReadOptions, Ring } from '../core/index.js';
 import {
   createBudget,
   diagnostic,
@@ -26,6 +26,7 @@ import { follow, groupOf } from './ring-group.js';
 import { keepUnsaved, restoreUnsaved } from './unsaved.js';
 import { Writer } from './writer.js';
 
+/** What `stats()` of a ring returns. */
 export interface RingBufferStats {
   /** Records that this ring object has stored. */
   readonly written: number;
@@ -37,12 +38,35 @@ export interface RingBufferStats {
   readonly storage: 'indexeddb' | 'memory';
 }
 
+/** A ring in IndexedDB. It is a sink, and what `ship()` sends from. */
 export interface RingBuffer extends Ring {
+  /**
+   * Yields the records, oldest first, and fetches about 1,000 at a time. It includes what was logged just before, and
+   * leaves out what is written while it runs.
+   */
+  read(options?: ReadOptions): AsyncIterable<LogRecord>;
+  /**
+   * Deletes all that was logged before, so that none of it is stored or sent afterwards: stored and held records, those
+   * that wait for a write or a retry, the inputs and results of open actions, crash entries and the copies in
+   * localStorage. Requests that were under way leave no breadcrumb, and a `read()` that is under way ends. Clearing any
+   * ring, a `memoryRing()` too, drops all of the page's held records.
+   *
+   * Other tabs and workers that use the ring drop what they hold when they hear of it. One that is busy, frozen or in
+   * the back/forward cache hears late, and what it writes until then is never read or sent. A tab of release 0.1 keeps
+   * what it holds. So does a worker without BroadcastChannel (Safari before 15.4), until it next writes.
+   *
+   * If IndexedDB is failing or not yet open, a mark in localStorage makes the next connection clear the ring before
+   * anything reads it, even in a later visit. So call `localStorage.clear()` before this, and not after. It rejects if
+   * an open database refuses and the mark cannot be set either.
+   */
+  clear(): Promise<void>;
+  /** Stores what is pending, and brings the ring within its bounds. */
   flush(): Promise<void>;
   /** Flushes and lets go of the database. A later write or read opens it again. */
   close(): Promise<void>;
   /** All the records as JSON Lines. */
   export(): Promise<Blob>;
+  /** Counts what this ring object has done. Other tabs have their own counts. */
   stats(): RingBufferStats;
 }
 
@@ -231,7 +255,27 @@ export function createRing({ name, bounds, boundsGiven, sink }: RingSettings): R
   return { name, ring, database, writer, commitFor };
 }
 
-/** A bounded store of the newest records in IndexedDB, which tabs and workers can share. */
+/**
+ * A bounded store of the newest records in IndexedDB, which tabs and workers can share. `start()` makes one by itself.
+ *
+ * When it passes a bound, the records that were written first are evicted until it is at 95% of that, so a change of
+ * the clock reorders nothing. It can be briefly over its bounds between flushes. One that was given no bounds and has
+ * written nothing evicts nothing, so it can read a larger ring.
+ *
+ * A database under its name that has a newer format or another app's data is left untouched: the ring says so once, and
+ * works in memory. One that is empty or misshapen, as after another script's `indexedDB.open(name)`, is left too, and
+ * the ring uses `<name>:spare`.
+ *
+ * @example
+ * ```ts
+ * import { configure } from 'hindlog';
+ * import { ringBuffer } from 'hindlog/idb';
+ *
+ * const ring = ringBuffer({ maxRecords: 10_000 });
+ * configure({ sinks: [ring] });
+ * for await (const record of ring.read({ reverse: true, limit: 50 })) console.log(record);
+ * ```
+ */
 export function ringBuffer(options: RingBufferOptions = {}): RingBuffer {
   return createRing(parseRingOptions(options, 'ringBuffer')).ring;
 }

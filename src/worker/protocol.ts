@@ -1,4 +1,7 @@
-// The wire format. docs/workers.md describes it.
+// The wire format. The worker sends one `Hello` on the app's channel, and its two ports carry everything else.
+//
+// A malformed message or command, one over MAX_MESSAGE and an unknown version are ignored. They are counted in
+// `stats().dropped.malformed`, and reported once. Release 0.1 neither sends nor reads `slow`, `exit` or `packed`.
 
 import type { JsonObject, Level, LogRecord } from '../core/index.js';
 import type { Rules } from '../core/internal.js';
@@ -44,7 +47,10 @@ export type WireRecord = readonly [
   rest?: Partial<LogRecord>,
 ];
 
-/** A bare record is logged outside any scope. */
+/**
+ * A bare record is logged outside any scope. `tell` is one of hindlog's own reports, and `slow` is that of the action
+ * which the record starts.
+ */
 export type WireCommand =
   | WireRecord
   | (Placed & {
@@ -73,9 +79,15 @@ export type WorkerMessage =
       /** From a shared worker: the page's last `ready`, and the time after which another page gets these commands. */
       readonly epoch?: number;
       readonly expires?: number;
-      /** A number stands for a command like the one at that place, but for `changes`. */
+      /**
+       * A number stands for a copy of the earlier command at that place, but for `changes`. Only once an `ack` has said
+       * `packed`.
+       */
       readonly steps: (WireCommand | number)[];
-      /** In turn, how many of those commands' plain values stay as they are, and what takes the place of the next. */
+      /**
+       * Counts through the texts, numbers, booleans and nulls of all the copies, in the order of their JSON. It says,
+       * in turn, how many stay as they are, and what takes the place of the next.
+       */
       readonly changes?: readonly unknown[];
     }
   /** With `exit`, the worker itself is ending, and not only its forwarding. */

@@ -9,8 +9,12 @@ import { captureClicks, captureKeys } from './clicks.js';
 import { captureRequests } from './requests.js';
 import { holdApart } from './share.js';
 
+/** For `captureBreadcrumbs`, and the `breadcrumbs` option of `start()`. */
 export interface CaptureBreadcrumbsOptions {
-  /** Requests that are no breadcrumbs. A string matches any URL that contains it. */
+  /**
+   * Requests that are no breadcrumbs. A string matches any URL that contains it, query included. Default: only
+   * hindlog's own requests are left out.
+   */
   ignoreUrls?: Patterns;
 }
 
@@ -64,7 +68,32 @@ export function prepareBreadcrumbs(options: CaptureBreadcrumbsOptions, path: str
     );
 }
 
-/** Logs clicks, key presses, navigation, requests and changes of state at debug level, where tracking holds them. Returns its undo. */
+/**
+ * Logs clicks, key presses, navigation, requests and changes of state at debug level, where tracking holds them.
+ * `start()` does this by default. Returns its undo, and a second call replaces the first.
+ *
+ * - A click names the button, link or field that was operated, not the icon inside it, through open shadow roots too.
+ *   The selector has tags, ids, classes, test ids (`data-testid`, `data-test-id`, `data-test`, `data-cy`), roles and
+ *   the names of form fields, and never text, a label or a value. If the control and its two parents have no id, it
+ *   begins with the nearest element that has one. Nothing inside `data-hindlog-ignore` is named.
+ * - A request that gets no answer has the status 0 and a `failure`: 'network error', 'timeout' or 'aborted'. Browsers
+ *   do not say whether CORS was the cause. An answer that the page may not read has the status 0 and `opaque: true`.
+ * - A GraphQL request has its `operation`, and never its variables. The body of a `Request` object cannot be read in
+ *   time, so that has none.
+ * - A `fetch` is recorded when its headers come. If `json()`, `text()`, `blob()` or `arrayBuffer()` then fails, a
+ *   second breadcrumb has the `failure`. A body that is read as a stream is not watched.
+ * - The newest 100 of each kind are held, apart from `tracking.capacity`. The same one twice in a row becomes one
+ *   record with `repeats`. A request that keeps coming back is listed twice, and a third record stands for the rest.
+ *
+ * @example
+ * ```ts
+ * import { configure, consoleSink } from 'hindlog';
+ * import { captureBreadcrumbs } from 'hindlog/browser';
+ *
+ * configure({ sinks: [consoleSink()], tracking: true });
+ * captureBreadcrumbs({ ignoreUrls: ['/health'] });
+ * ```
+ */
 export function captureBreadcrumbs(options: CaptureBreadcrumbsOptions = {}): () => void {
   return prepareBreadcrumbs(options, 'captureBreadcrumbs')();
 }

@@ -102,7 +102,22 @@ function assertion([holds, ...rest]: unknown[]): unknown[] | undefined {
   return [typeof rest[0] === 'string' ? `Assertion failed: ${rest.shift() as string}` : 'Assertion failed', ...rest];
 }
 
-/** Makes records, on 'hindlog.console', of the app's console calls. They still print, once. Returns its undo. */
+/**
+ * Makes records, on 'hindlog.console', of the app's calls of `trace`, `debug`, `log`, `info`, `warn`, `error` and a
+ * failed `assert`, with format specifiers filled in. They still print, once. Returns its undo.
+ *
+ * From `warn` up, an Error inside an object is the record's error too. No getter or `toJSON` is run: a getter's value
+ * is written as `[getter]`, and a Vue effect is not subscribed to what it prints. The traps of any other Proxy do run,
+ * because a script cannot tell one from an object.
+ *
+ * @example
+ * ```ts
+ * import { captureConsole, start } from 'hindlog/browser';
+ *
+ * start();
+ * captureConsole();
+ * ```
+ */
 export function captureConsole(): () => void {
   const shared = getShared();
   let inside = false;

@@ -1,15 +1,20 @@
 import { check, checkCount, checkKeys, tagOf } from '../../core/internal.js';
 import type { ScriptUrl } from './watchdog/launch.js';
 
+/** What the `crashes` option of `start()` takes. */
 export interface CrashOptions {
   /**
    * The watchdog, a small worker that takes the writing off the main thread and reports a freeze while it lasts.
    * `false` turns it off. Where a CSP forbids a worker from a `blob:`, serve the package's `hindlog/watchdog.js` from
-   * your own origin and give its address. Under Trusted Types, give what your policy makes of that address.
-   * Default: true.
+   * your own origin and give its address. Under Trusted Types, give what your policy makes of that address. Default:
+   * true.
    *
    * @example
+   * ```ts
+   * import { start } from 'hindlog/browser';
+   *
    * start({ crashes: { worker: '/hindlog-watchdog.js' } });
+   * ```
    */
   worker?: boolean | string | URL | { toJSON(): string };
   /**

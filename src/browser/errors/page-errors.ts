@@ -42,7 +42,10 @@ function captureEvents<E>(
   });
 }
 
-/** Records scripts, styles, images and media that fail to load, on 'hindlog.resource'. Returns its undo. */
+/**
+ * Records what fails to load, on 'hindlog.resource': scripts and styles as errors, images and media as warnings. The
+ * same one is recorded 10 times in 10 seconds, and the rest are counted. Returns its undo.
+ */
 export function captureResourceErrors(): () => void {
   return captureEvents('resource', 'error', ({ target }: Event) => {
     if (typeof Element === 'undefined' || !(target instanceof Element)) return undefined;
@@ -63,7 +66,10 @@ export function captureResourceErrors(): () => void {
   });
 }
 
-/** Records violations of the Content Security Policy, on 'hindlog.csp'. Returns its undo. */
+/**
+ * Records violations of the Content Security Policy, on 'hindlog.csp'. The same one is recorded 10 times in 10 seconds,
+ * and one that hindlog's own requests cause only once. Returns its undo.
+ */
 export function captureCspViolations(): () => void {
   /** Where hindlog itself sends requests, and whether a violation of that was recorded. */
   const own = new Map<string, boolean>();

@@ -16,8 +16,12 @@ import { EARLY, type EarlyErrors } from './early.js';
 import { watchLeaving } from './leaving.js';
 import { captureLifecycleErrors } from './service-worker.js';
 
+/** For `captureErrors`, and the `errors` option of `start()`. */
 export interface CaptureErrorsOptions {
-  /** Errors to hold as debug records, which release nothing. A string matches any `name: message` that contains it. */
+  /**
+   * Errors to hold as debug records, which release nothing, from the page or its workers. A string matches any `name:
+   * message` that contains it. Default: only the browser's harmless "ResizeObserver loop" notice.
+   */
   ignore?: Patterns;
 }
 
@@ -39,7 +43,27 @@ export function prepareErrors(options: CaptureErrorsOptions, path: string): () =
     });
 }
 
-/** Records uncaught errors and unhandled rejections, as `start()` does. Returns its undo. */
+/**
+ * Records uncaught errors and unhandled rejections on 'hindlog.uncaught', and releases all held records. `start()` does
+ * this by default. Returns its undo, and a second call replaces the first.
+ *
+ * - An error from a browser extension has `extension: true`. An opaque "Script error." from another origin is recorded
+ *   with its cause and its cure.
+ * - The same error is recorded 10 times in 10 seconds. It is the same if it is thrown from the same place with the same
+ *   message, numbers aside. The rest release nothing, and follow as one record with their count in `repeats`. An error
+ *   that the app logs has that limit too, if its logger, template, fields and task are also the same.
+ * - For a second after the user begins to leave the page, a network error becomes a debug record, even one that the app
+ *   logs. Firefox and Safari fail all open requests at that moment.
+ *
+ * @example
+ * ```ts
+ * import { configure, consoleSink } from 'hindlog';
+ * import { captureErrors } from 'hindlog/browser';
+ *
+ * configure({ sinks: [consoleSink()], tracking: true });
+ * captureErrors({ ignore: ['ChunkLoadError', /^Error: Hydration/] });
+ * ```
+ */
 export function captureErrors(options: CaptureErrorsOptions = {}): () => void {
   const undo = prepareErrors(options, 'captureErrors')();
   takeEarlyErrors(true);

@@ -3,6 +3,7 @@ import { addObserver, checkDuration, checkKeys, getShared, together } from '../.
 import { bareUrl } from '../util/request.js';
 import { single } from '../util/single.js';
 
+/** For `captureLongFrames`. */
 export interface CaptureLongFramesOptions {
   /** The shortest frame to record, in milliseconds. Browsers report none under 50. Default: 200. */
   slow?: number;
@@ -56,7 +57,10 @@ function actionsDuring({ startTime, duration }: LongFrame, runs: Run[]): object[
     .map(({ record: { message, task, action } }) => ({ type: message, task, action }));
 }
 
-/** Records long animation frames on 'hindlog.frame', with the scripts to blame and the actions open. Returns its undo. */
+/**
+ * Records long animation frames on 'hindlog.frame', with the five costliest scripts and the actions that were open.
+ * Only Chromium reports them. Returns its undo.
+ */
 export function captureLongFrames(options: CaptureLongFramesOptions = {}): () => void {
   checkKeys(options, 'captureLongFrames', ['slow']);
   const { slow = 200 } = options;

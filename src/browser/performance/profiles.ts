@@ -134,7 +134,29 @@ function begin(): () => void {
   );
 }
 
-/** Gives each action that passes its `slow` a record of its costliest stacks, on 'hindlog.profile'. Returns its undo. */
+/**
+ * Gives each action that passes its `slow` a warning on 'hindlog.profile', with the same `task` and `action`. Its field
+ * `stacks` lists the 10 costliest as `{ ms, stack }`, with up to 15 frames each. The profiler runs until the returned
+ * undo is called.
+ *
+ * - It needs Chromium, and the header `Document-Policy: js-profiling` on the page. If either is missing, one warning
+ *   says so. Workers have no profiler.
+ * - The record follows within about a second of the action's end, or at `flush()`. An action that is still running 2
+ *   seconds after its `slow` also gets one for its time so far.
+ * - The page is sampled every 10 ms, so the stacks include other work from the same time. At least the last 30 seconds
+ *   are kept. A frame's line is where its function begins.
+ * - `sampled` is how many of the action's milliseconds have a stack. The rest were spent waiting, in the browser's own
+ *   work, or in optimised code for which Chromium gave no stack.
+ *
+ * @example
+ * ```ts
+ * import { getLogger } from 'hindlog';
+ * import { captureProfiles } from 'hindlog/browser';
+ *
+ * captureProfiles();
+ * getLogger('table').action('sort', () => [3, 1, 2].sort(), { slow: 200 });
+ * ```
+ */
 export function captureProfiles(): () => void {
   return single('profiles', begin);
 }

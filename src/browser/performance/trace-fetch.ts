@@ -16,12 +16,17 @@ import { parsePatterns, type Patterns } from '../util/patterns.js';
 import { failureOf, resolveUrl, summariseFetch } from '../util/request.js';
 import { single } from '../util/single.js';
 
+/** For `traceFetch`. `level` and `slow` are those of each request's action. */
 export interface TraceFetchOptions extends Pick<ActionOptions, 'level' | 'slow'> {
-  /** Other origins that get the `traceparent` header. Their CORS settings must allow it. */
+  /** Other origins that get the `traceparent` header. Their CORS settings must allow it. Default: none. */
   origins?: readonly string[];
-  /** Requests to leave alone, with no header and no action. A string matches any URL that contains it. */
+  /**
+   * Requests to leave alone, with no header and no action. A string matches any URL that contains it. The headers
+   * follow redirects, so list a URL that redirects to an origin which does not allow them, as a download from a CDN
+   * may. The browser would refuse that request. Default: none.
+   */
   ignoreUrls?: Patterns;
-  /** Default: the logger 'fetch'. */
+  /** The logger of the requests' actions. Default: the logger 'fetch'. */
   logger?: Logger;
 }
 
@@ -55,7 +60,22 @@ function addHeaders(args: unknown[], trace: TraceHeaders): void {
   }
 }
 
-/** Makes each `fetch` an action, and sends its token to this origin and the listed ones. Returns its undo. */
+/**
+ * Makes each `fetch` an action, with its method, its cleaned URL and its status. Returns its undo.
+ *
+ * The action ends when the headers arrive. A network error, a timeout or a status of 500 or more fails it. An aborted
+ * request succeeds, with `aborted: true`.
+ *
+ * `traceparent`, and the task's `tracestate` if it has one, go to the page's own origin and to `origins`. A header that
+ * the app has set is kept.
+ *
+ * @example
+ * ```ts
+ * import { traceFetch } from 'hindlog/browser';
+ *
+ * traceFetch({ origins: ['https://api.example.com'], ignoreUrls: ['/download/'] });
+ * ```
+ */
 export function traceFetch(options: TraceFetchOptions = {}): () => void {
   checkKeys(options, 'traceFetch', ['origins', 'ignoreUrls', 'logger', 'level', 'slow']);
   const { origins, ignoreUrls, logger = getLogger('fetch'), ...actionOptions } = options;

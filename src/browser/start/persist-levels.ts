@@ -11,7 +11,10 @@ function asText(levels: ReadonlyMap<string, number>): string {
   return [...levels].map(([name, rank]) => (name && `${name}=`) + nameOf(rank)).join();
 }
 
-/** Keeps what `overrideLevels` sets in localStorage, and applies what is there, now and when another tab changes it. */
+/**
+ * Keeps what `overrideLevels` sets in localStorage, and applies what is there, now and when another tab changes it.
+ * `start()` does this by default. Returns its undo.
+ */
 export function persistLevels(): () => void {
   return single('levels', () => {
     const { config } = getShared();

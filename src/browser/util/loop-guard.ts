@@ -5,6 +5,7 @@
 // 2. Test. They are kept back, and let through in batches. The app's keep coming anyway. A sink's only follow a batch.
 // 3. Cut. If each batch brought more, what is kept back is dropped, and so is any like it that follows a delivery.
 //
+// `flush()`, a click and leaving the page deliver what is kept back. Until then, other records can overtake it.
 // docs/architecture.md lists this guard beside the others.
 
 import type { LogRecord } from '../../core/index.js';

@@ -15,7 +15,10 @@ import type { Forwarder } from '../forward/forward.js';
 import { closingAs, type Incoming, type Listener, type Message } from './messages.js';
 import { isPacked, packError } from './whole-error.js';
 
-export interface ExposeOptions extends Pick<LogCallOptions, 'logger' | 'level' | 'slow'> {
+/** For `expose`. `level` and `slow` are those of each call's action. */
+export interface ExposeOptions extends Pick<LogCallOptions, 'level' | 'slow'> {
+  /** The logger of the calls' actions. Default: the logger 'rpc'. */
+  logger?: LogCallOptions['logger'];
   /** Log each call's arguments, where redaction cannot find a secret by its key. Default: false. */
   args?: boolean;
   /** Log what each call returns. Default: false. */
@@ -43,7 +46,18 @@ function adapt(
   return closingAs(endpoint, adapted);
 }
 
-/** Like Comlink's `expose`. Each call runs as an action, named for its method, under the caller's. */
+/**
+ * Like Comlink's `expose`. Each call runs as an action, named for its method, under the caller's. The `endpoint` is the
+ * worker's own scope by default. In a Node thread, give `parentPort`.
+ *
+ * @example
+ * ```ts
+ * import { expose, forwardLogs } from 'hindlog/worker';
+ *
+ * forwardLogs();
+ * expose({ resize: (width: number) => width / 2 });
+ * ```
+ */
 export function expose(api: object, endpoint = globalThis as Comlink.Endpoint, options: ExposeOptions = {}): void {
   checkKeys(options, 'expose', ['logger', 'level', 'slow', 'args', 'result', 'origins']);
   const { origins, logger = getLogger('rpc'), args = false, result = false, ...rest } = options;

@@ -13,8 +13,29 @@ function reportIfUnheard(endpoint: object): void {
 }
 
 /**
- * Like Comlink's `wrap`. Each call continues the caller's current action in the worker, and errors come back whole.
- * A call waits for the worker's `expose`, and rejects if the worker is dead.
+ * Like Comlink's `wrap`. Each call continues the caller's current action, context fields and level in the worker. It
+ * takes a Node `Worker` or `MessagePort` as it is.
+ *
+ * - Errors come back with their built-in class, name, stack, cause, children and every own property that can be cloned.
+ *   If the app has replaced Comlink's `throw` handler, that gets the error as usual, and what it makes is kept.
+ * - A call waits until the worker has called `expose`, as after a top-level `await`. It finds that out with small ping
+ *   messages, which a `message` listener of your own in the worker will see. Without `structuredClone`, the arguments
+ *   of a call that waits are copied only when it is sent.
+ * - A call rejects if the worker has ended or failed to load, or if it threw and has not called `expose` 5 seconds
+ *   later. The page hears of a worker's own `close()` only through `forwardLogs()` and `receiveLogs()`.
+ * - Calls on a proxied callback or object are plain Comlink calls, which never settle once the worker has ended.
+ * - The script-tag build has a Comlink of its own, which does not know what your copy's `transfer` and `proxy` marked.
+ *
+ * @example
+ * ```ts
+ * import { getLogger } from 'hindlog';
+ * import { receiveLogs, wrap } from 'hindlog/worker';
+ *
+ * const worker = new Worker('worker.js', { type: 'module' });
+ * receiveLogs(worker);
+ * const remote = wrap<{ resize(width: number): number }>(worker);
+ * await getLogger('app').action('thumbnail', () => remote.resize(640));
+ * ```
  */
 export function wrap<T>(endpoint: Comlink.Endpoint | Emitter): Comlink.Remote<T> {
   const listeners = new Set<unknown>();

@@ -15,8 +15,9 @@ import { findParent, type Poster } from './parent.js';
 import type { Control } from '../protocol.js';
 import { Uplink } from './uplink.js';
 
+/** For `forwardLogs`. */
 export interface ForwardLogsOptions {
-  /** In an iframe, the origin of the page around it. Records go to no other. */
+  /** In an iframe, which needs it: the exact origin of the page around it. Records go to no other. Default: none. */
   parentOrigin?: string;
 }
 
@@ -64,7 +65,29 @@ function createControl(shared: Shared, forwarder: Forwarder): Control {
   };
 }
 
-/** In a worker or iframe: sends its records and uncaught errors to the page's `receiveLogs`. Returns its stop. */
+/**
+ * In a worker or iframe: sends its records and uncaught errors to the page's `receiveLogs`. Returns its stop, and a
+ * second call doubles nothing. It wraps the worker's `postMessage` and `close` to send what is pending first, so a
+ * worker can be terminated as soon as it has replied. `flush()` gives up on a page that is silent for 5 seconds.
+ *
+ * The first 200 records of a burst leave at once, and so do 500 a second after that. Beyond that they leave in batches:
+ * at 250 records, after 10 ms, when the running code yields, with an error, or with the start of an action, for 500 of
+ * each a second. The log call itself checks this, so a worker that never yields is heard too, but for the batch that it
+ * was filling when it hung.
+ *
+ * Up to 32 million characters may be on their way, and 8 million more can wait. Past that the lowest levels are
+ * dropped, and a record on 'hindlog.worker' gives the count. A worker that never yields cannot hear the page's
+ * acknowledgements, so after the first 32 million it goes on at a million a second.
+ *
+ * @example
+ * ```ts
+ * import { getLogger } from 'hindlog';
+ * import { forwardLogs } from 'hindlog/worker';
+ *
+ * forwardLogs();
+ * getLogger('resize').info('ready');
+ * ```
+ */
 export function forwardLogs(options: ForwardLogsOptions = {}): () => void {
   checkKeys(options, 'forwardLogs', ['parentOrigin']);
   const shared = getShared();

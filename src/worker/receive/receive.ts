@@ -23,14 +23,18 @@ import { checkChild, type LogSender, watchChild } from './child.js';
 import { Downlink } from './downlink.js';
 import { type Hello, PROTOCOL_VERSION } from '../protocol.js';
 
+/** For `receiveLogs`. */
 export interface ReceiveLogsOptions {
-  /** What the `source` of its records starts with. Default: the worker's own name. */
+  /** What the `source` of its records starts with. Default: the worker's own name, or 'worker'. */
   name?: string;
-  /** For an iframe, the origins whose records are taken. */
+  /** For an iframe, which needs it: the exact origins whose records are taken, with no wildcard. Default: none. */
   origins?: readonly string[];
-  /** How many milliseconds `flush()` waits for the worker. Default: 2,000. */
+  /** How many milliseconds `flush()` waits for a busy or dead worker. Default: 2,000. */
   timeout?: number;
-  /** The worker never calls `forwardLogs()`, as a third party's does not. Its errors are recorded, and its silence is not. */
+  /**
+   * The worker never calls `forwardLogs()`, as a library's does not. Its errors are recorded, even cancelled ones and a
+   * script that fails to load. Nothing waits for it or reports its silence. Default: false.
+   */
   errorsOnly?: boolean;
 }
 
@@ -98,7 +102,28 @@ function isHello(message: Record<string, unknown>): message is Record<string, un
   );
 }
 
-/** In the page, straight after `new Worker`: takes the records of its `forwardLogs`. Returns its stop. */
+/**
+ * In the page: takes the records of a worker's `forwardLogs()`. Call it straight after `new Worker`, before adding your
+ * own listeners, so that it can hide the worker's one greeting from them.
+ *
+ * Returns its stop, which is rarely needed: `terminate()` and the worker's `close()` clean up by themselves. A second
+ * call doubles nothing, and the first call's options stay. One after a stop takes up where the last left off.
+ *
+ * It follows up to 1,000 open actions for each worker, and none at the level `trace`. If the worker ends during some,
+ * one error on 'hindlog.worker' lists the latest 50 in `actions`, with their inputs.
+ *
+ * For a SharedWorker it starts `port`, so add your own listener before you yield. Each record goes to one tab: a
+ * continued task to the one that last sent the worker a message, and all else to the oldest that answers. A batch that
+ * is not acknowledged in 3 seconds goes to another tab, and the first then refuses it.
+ *
+ * @example
+ * ```ts
+ * import { receiveLogs } from 'hindlog/worker';
+ *
+ * const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
+ * receiveLogs(worker, { name: 'resize' });
+ * ```
+ */
 export function receiveLogs(child: LogSender, options: ReceiveLogsOptions = {}): () => void {
   checkKeys(options, 'receiveLogs', ['name', 'origins', 'timeout', 'errorsOnly']);
   const { name, origins, timeout = 2000, errorsOnly = false } = options;

@@ -12,7 +12,7 @@ const MAX_CHUNKS = 100;
 /** In milliseconds: for a database that the frozen page may be holding up, and for a server that may never answer. */
 const PATIENCE = 1000;
 
-/** docs/ring.md has the stored format. */
+/** idb/format.ts has the stored format. */
 interface RingEnd {
   /** The time of the last clear. */
   readonly epoch: number;
