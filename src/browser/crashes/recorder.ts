@@ -213,6 +213,8 @@ export function startRecorder(parts: RingParts, options: RecorderOptions): () =>
   /** A worker is of no use to a page that has gone, and its writes would keep the page out of the back/forward cache. */
   function setGone(gone: boolean): void {
     isGone = gone;
+    // First, because Firefox may cut this handler short as a tab closes, and without the mark that would be a crash.
+    follow();
     if (gone) watchdog.stop();
     else if (canRecord && options.worker) watchdog.start();
     writeNow();

@@ -31,6 +31,8 @@ const REFUSED = 'refused';
 /** WebKit's workers reach IndexedDB and the network through the page's thread, so they wait for a frozen page. */
 const isWebKit = (): boolean => 'webkitConvertPointFromNodeToPage' in globalThis || /^Apple/.test(navigator.vendor);
 
+export const canLaunch = (): boolean => typeof Worker === 'function' && !isSimulatedPage() && !isWebKit();
+
 /** A hidden page is not painted until it is shown. */
 function afterPaint(callback: () => void): void {
   // eslint-disable-next-line no-restricted-globals -- only a page has it
@@ -52,7 +54,6 @@ export function launch(
   script: ScriptUrl | undefined,
   events: LaunchEvents,
 ): () => void {
-  if (typeof Worker !== 'function' || isSimulatedPage() || isWebKit()) return () => {};
   const name = script?.toString() ?? 'blob';
   const meta = database.store('meta');
   const undos: (() => void)[] = [];

@@ -6,7 +6,7 @@ import { isPageHidden } from '../../../idb/page-end.js';
 import type { RingParts } from '../../../idb/ring-buffer.js';
 import { follow, groupOf } from '../../../idb/ring-group.js';
 import type { Update } from '../keeper.js';
-import { launch, type ScriptUrl } from './launch.js';
+import { canLaunch, launch, type ScriptUrl } from './launch.js';
 import type { Post, Reply, Signal } from './protocol.js';
 import { idOf, recordThaw } from './thaw.js';
 
@@ -127,7 +127,6 @@ export function createWatchdog(
   function ready(started: Worker): void {
     worker = started;
     stopServing = together(
-      ...DIALOGS.map((name) => intercept(globalThis, name, aroundDialog)),
       ...BEFORE_DIALOGS.map((type) => listen(globalThis, type, beforeDialog, true)),
       endExcuse,
       listen(globalThis, 'visibilitychange', () => isPageHidden() && excuse(), true),
@@ -159,7 +158,12 @@ export function createWatchdog(
     },
     post,
     start() {
-      stopLaunch ??= launch(parts.database, id, script, { ready, heard, ended });
+      if (!canLaunch()) return;
+      stopLaunch ??= together(
+        launch(parts.database, id, script, { ready, heard, ended }),
+        // Before the worker runs, because the app may take its own reference to one of them as it loads.
+        ...DIALOGS.map((name) => intercept(globalThis, name, aroundDialog)),
+      );
     },
     stop() {
       stopLaunch?.();

@@ -124,6 +124,28 @@ inBrowsers(
       expect(await tab.evaluate(() => kit.flush().then(() => kit.messages(ring)))).toEqual([]);
     });
 
+    // Firefox may run no more of the handler than that as a tab closes. It gave a false crash for one close in five.
+    test('is ended only after a page that leaves has marked itself as gone', async () => {
+      await allowWatchdog(web);
+      const tab = await openWatched(web, appPage(web));
+      const marks = await tab.evaluate(() => {
+        let marks;
+        workers[0].terminate = () => (marks ??= Object.keys(localStorage));
+        dispatchEvent(new Event('pagehide'));
+        return marks;
+      });
+      expect(marks).toEqual([expect.stringMatching(/^hindlog:left:/)]);
+    });
+
+    test('takes no dialog for a freeze, even through a function that the app took before it ran', async () => {
+      await allowWatchdog(web);
+      const path = appPage(web, () => {
+        window.confirm = () => posts.at(-1).signal;
+        queueMicrotask(() => (window.ask = confirm.bind(window)));
+      });
+      expect(await (await openWatched(web, path)).evaluate(() => ask())).toBe('excused');
+    });
+
     test('lets the database be deleted, and the page then writes', async () => {
       await allowWatchdog(web);
       const tab = await openWatched(web, appPage(web));
