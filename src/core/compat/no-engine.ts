@@ -33,7 +33,6 @@ export function watchForEarlierRelease(front: Front): void {
         'records from hindlog/api are not delivered, because the app runs hindlog 0.2 or older. Upgrade it.',
       );
     }
-    if (front.hasEngine) return;
     (earlier.hooks ?? earlier.watchers)!.add({ configured });
     configured();
   }

@@ -56,6 +56,9 @@ function wants({ logger, context }: ActionState, level: Level): boolean {
   return isWanted(logger, context, RANK[level], unclosedScope);
 }
 
+/** Its logger is off, so it gathers nothing and releases nothing. */
+const isOff = (action: ActionState): boolean => !wants(action, 'fatal');
+
 function recordOf(
   action: ActionState,
   identity: Identity,
@@ -100,6 +103,7 @@ function startWide(shared: Shared, action: ActionState, fields: unknown): void {
 }
 
 export function addResult(shared: Shared, action: ActionState, fields: unknown): void {
+  if (isOff(action)) return;
   const gathered = gather(action, shared);
   guarded(shared, () => {
     gathered.results = addFields(shared, gathered.results, resolveFields(fields));
@@ -107,6 +111,7 @@ export function addResult(shared: Shared, action: ActionState, fields: unknown):
 }
 
 export function addNote(shared: Shared, action: ActionState, message: unknown, fields: unknown, elapsed: number): void {
+  if (isOff(action)) return;
   const gathered = gather(action, shared);
   if (gathered.notes.length >= MAX_NOTES || gathered.notesSize >= MAX_SIZE) {
     gathered.notesCut++;
@@ -129,7 +134,7 @@ function announceSlow({ hooks }: Shared, { context, type, began }: ActionState, 
 export function overdue(shared: Shared, action: ActionState): void {
   const { logger, context, type, slow } = action;
   const { task, action: id } = context.span;
-  if (!wants(action, 'fatal')) return;
+  if (isOff(action)) return;
   failWork(shared, logger, context, task);
   announceSlow(shared, action);
   submitWarning(shared, 'action', '{type} is still running after {slow} ms', { type, slow, task, action: id });

@@ -32,7 +32,6 @@ export function createEngine(shared: Shared): Required<Engine> {
     },
     bind: (outer, fields) => bindFields(shared, outer, fields),
     log: (logger, context, call, first, second, more) => logRecord(shared, logger, context, call, first, second, more),
-    report: (topic, message, fields) => submitWarning(shared, topic, message, fields),
 
     openScope(scope, rules) {
       scope.id = ++identity.tick;
@@ -47,6 +46,8 @@ export function createEngine(shared: Shared): Required<Engine> {
     addNote: (action, message, fields, elapsed) => addNote(shared, action, message, fields, elapsed),
     overdue: (action) => overdue(shared, action),
     endAction: (action, ending) => endAction(shared, action, ending),
+    reportBadToken: (type, received) =>
+      submitWarning(shared, 'action', '{type} starts a new task: its token is no W3C traceparent', { type, received }),
 
     // A worker cannot know whether the page has a `track` around this task.
     holds: (context, rank) => rank >= holdLevel(config) || (rank >= RANK.debug && !!context.span && !!config.upstream),

@@ -56,7 +56,7 @@ function replayJournal(shared: Shared, journal: Journal, engine: Engine): void {
   const replaying = replayingEngine(shared, engine);
   const { entries, levels } = journal;
   journal.entries = [];
-  journal.clear();
+  journal.records = 0;
   for (const entry of entries) asOf(entry, () => entry.replay(replaying));
   // The journal may have had no room for the last of these calls.
   for (const [name, rank] of levels) replaying.setLevel(name, rank);
@@ -92,7 +92,8 @@ export function installEngine(shared: Shared, front: Front, isOurs: boolean): vo
         if (isOurs) reportDropped(shared);
       },
       clear() {
-        journal.clear();
+        journal.entries = journal.entries.filter(({ rank }) => !rank);
+        journal.records = 0;
         clear();
       },
     });
@@ -118,7 +119,7 @@ export function installEngine(shared: Shared, front: Front, isOurs: boolean): vo
   follow();
   if (!isConfigured(shared)) return;
   // The app runs an earlier release, and has configured it already.
-  const hasRecords = journal.entries.some(({ rank }) => rank);
+  const hasRecords = journal.records > 0;
   replayJournal(shared, journal, engine);
   if (hasRecords) reportDropped(shared);
 }

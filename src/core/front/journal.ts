@@ -2,9 +2,8 @@
 // been there all along, so they get the app's own levels, tracking and redaction.
 
 import { host } from '../host/globals.js';
-import { isOff, RANK } from '../record/level.js';
+import { isOff, OFF, RANK } from '../record/level.js';
 import { rulesFor, skipEndedParents } from '../shared/scopes.js';
-import { isObject } from '../util/check.js';
 import { lineage } from '../util/lineage.js';
 import { MAX_NESTING, resolveFields } from './callers-values.js';
 import type { ActionState, Bound, Engine, Journal, Replay } from '../shared/front-contract.js';
@@ -15,16 +14,16 @@ const MAX_RECORDS = 500;
 const MAX_ERRORS = 100;
 /** With the starts and ends of scopes. */
 const MAX_ENTRIES = 5000;
+const MAX_LAYERS = 100;
 
-/** `onFirstRecord` is called once, when there is something to lose. */
+/** `onFirstRecord` is called when there is something to lose. */
 export function createJournal(onFirstRecord: () => void): Journal {
-  let records = 0;
   let nesting = 0;
-  let isFirst = true;
 
   function hasRoom(rank: number): boolean {
+    const { records, entries } = journal;
     if (rank >= RANK.error) return records < MAX_RECORDS + MAX_ERRORS;
-    return journal.entries.length < MAX_ENTRIES && (!rank || records < MAX_RECORDS);
+    return entries.length < MAX_ENTRIES && (!rank || records < MAX_RECORDS);
   }
 
   function keep(rank: number, make: () => Replay): boolean {
@@ -44,11 +43,7 @@ export function createJournal(onFirstRecord: () => void): Journal {
     } finally {
       nesting = outer;
     }
-    if (rank) records++;
-    if (rank && isFirst) {
-      isFirst = false;
-      onFirstRecord();
-    }
+    if (rank && ++journal.records === 1) onFirstRecord();
     return true;
   }
 
@@ -56,13 +51,10 @@ export function createJournal(onFirstRecord: () => void): Journal {
   const journal: Journal = {
     standIn: createStandIn(keep, levels),
     entries: [],
+    records: 0,
     levels,
     dropped: { early: 0, loop: 0 },
     keep,
-    clear() {
-      journal.entries = journal.entries.filter(({ rank }) => !rank);
-      records = 0;
-    },
   };
   return journal;
 }
@@ -70,10 +62,11 @@ export function createJournal(onFirstRecord: () => void): Journal {
 type Method = Exclude<keyof Engine, 'isJournal'>;
 type ArgumentsOf<Name extends Method> = Parameters<Required<Engine>[Name]>;
 
-/** The fields that a value stands for when it is bound, as `copyFields` will see them. */
-function asFields(copy: unknown): object | undefined {
-  const json = (copy as { toJSON?(): unknown } | undefined)?.toJSON?.() ?? copy ?? undefined;
-  return json === undefined || isObject(json) ? json : { value: json };
+/** Only the engine knows which fields a value stands for, so each `with` adds a layer for it to read. */
+function addLayer(outer: Bound | undefined, fields: unknown): Bound {
+  const layers = [outer ?? []].flat();
+  // A chain of calls must not grow without end.
+  return [...(layers.length < MAX_LAYERS ? layers : [snapshot(Object.assign({}, ...layers))]), snapshot(fields)];
 }
 
 function createStandIn(keep: Journal['keep'], levels: Map<string, number>): Engine {
@@ -87,8 +80,9 @@ function createStandIn(keep: Journal['keep'], levels: Map<string, number>): Engi
   const takeFields = (fields: unknown): unknown => snapshot(resolveFields(fields));
 
   function routeOf(name: string): ReturnType<Engine['routeOf']> {
-    // Nobody knows yet which levels will be wanted.
-    const level = (levels.size && levels.get(lineage(name).find((each) => levels.has(each))!)) || 0;
+    const own = levels.get(lineage(name).find((each) => levels.has(each))!);
+    // Nobody knows yet what will be held, so only a logger that is off can refuse a call.
+    const level = own === OFF ? OFF : 0;
     return { level, floor: level, stale: true };
   }
 
@@ -110,8 +104,7 @@ function createStandIn(keep: Journal['keep'], levels: Map<string, number>): Engi
       else levels.set(name, rank);
       defer(0, 'setLevel', () => [name, rank]);
     },
-    // The second snapshot bounds the sum, which a chain of calls would let grow.
-    bind: (outer, fields) => snapshot({ ...outer, ...asFields(snapshot(fields)) }) as Bound,
+    bind: addLayer,
     log: (logger, context, call, first, second, more) =>
       defer(RANK[call.level], 'log', () => [
         logger,
@@ -121,7 +114,6 @@ function createStandIn(keep: Journal['keep'], levels: Map<string, number>): Engi
         takeFields(second),
         snapshot(more, 0) as unknown[],
       ]),
-    report: (topic, message, fields) => defer(RANK.warn, 'report', () => [topic, message, snapshot(fields) as Bound]),
 
     openScope(scope, rules) {
       scope.rules = rulesFor(scope, rules);
@@ -141,5 +133,6 @@ function createStandIn(keep: Journal['keep'], levels: Map<string, number>): Engi
       const rank = ending.outcome === 'failed' ? RANK.error : RANK.info;
       deferFor(action, rank, 'endAction', () => [action, { ...ending, error: snapshot(ending.error) }]);
     },
+    reportBadToken: (type, received) => defer(RANK.warn, 'reportBadToken', () => [type, snapshot(received)]),
   };
 }

@@ -23,13 +23,21 @@ export function stateOf(logger: Logger): LoggerState {
   return readState(logger);
 }
 
+/** What `getLogger` gives. Its log methods never throw, and copy their values at the call. */
 export class Logger {
+  /** The dotted name. The root's is ''. */
   readonly name: string;
+  /** For the finest detail. By default it is neither shown nor held. */
   readonly trace: LogMethod;
+  /** For the steps of a story. By default it is not shown, but tracking holds it. */
   readonly debug: LogMethod;
+  /** For what is worth seeing when all goes well. By default this is the lowest level shown. */
   readonly info: LogMethod;
+  /** For what went wrong but was handled. */
   readonly warn: LogMethod;
+  /** For a failure. By default it releases what tracking holds. */
   readonly error: LogMethod;
+  /** For a failure that the app cannot go on from. */
   readonly fatal: LogMethod;
   readonly #state: LoggerState;
 
@@ -47,7 +55,10 @@ export class Logger {
     getFront().engine.loggerCreated?.(this, state);
   }
 
-  /** True if a record at this level would be shown or held. */
+  /**
+   * True if a record at this level would be shown or held. Before the first configuration, true unless the logger is
+   * off.
+   */
   isEnabled(level: LevelInput): boolean {
     return isWanted(this.#state, contextFor(this.#state), rankOf(level, 'the level of isEnabled'));
   }
@@ -57,25 +68,72 @@ export class Logger {
     getFront().engine.setLevel(this.name, level === undefined ? level : rankOf(level, 'the level of setLevel'));
   }
 
-  /** A logger that adds these fields, as they are now, to each record. This one is unchanged. */
+  /**
+   * A logger that adds these fields, as they are now, to each record. This one is unchanged.
+   *
+   * @example
+   * ```ts
+   * import { getLogger } from 'hindlog';
+   *
+   * const log = getLogger('shop.cart').with({ cart: 'C-7' });
+   * log.info('opened {cart}');
+   * ```
+   */
   with(fields: Fields): Logger {
     return new Logger(withFields(this.#state, fields));
   }
 
-  /** Runs one piece of work with a TrackingLogger of its own, and returns what it returns. */
+  /**
+   * Runs one piece of work with a TrackingLogger of its own, and returns what it returns. Its records below the level
+   * are held, and come out only if it fails. The options default to those of the scope around it, or else the
+   * configuration's.
+   *
+   * @example
+   * ```ts
+   * import { getLogger } from 'hindlog';
+   *
+   * await getLogger('sync').track(async (log) => {
+   *   log.debug('fetching'); // comes out only if this throws
+   *   await fetch('/api/cart');
+   * });
+   * ```
+   */
   track<T>(work: (log: TrackingLogger) => T, options: TrackingOptions = {}): T {
     checkFunction(work, 'the work of track');
     return track(this.#state, options, (state) => work(new TrackingLogger(state)));
   }
 
-  /** Runs `work` as an action, with a record at each end. Returns or rethrows as `work` does. */
+  /**
+   * Runs `work` as an action, with a record at each end. Returns or rethrows as `work` does.
+   *
+   * @example
+   * ```ts
+   * import { getLogger } from 'hindlog';
+   *
+   * await getLogger('shop').action('checkout', { items: 3 }, async (action) => {
+   *   const response = await fetch('/api/pay', { method: 'POST' });
+   *   action.result({ status: response.status });
+   * });
+   * ```
+   */
   action<T>(type: string, work: (action: Action) => T, options?: ActionOptions): T;
+  /** The same, with inputs for the action's first record. */
   action<T>(type: string, fields: Fields, work: (action: Action) => T, options?: ActionOptions): T;
   action(type: string, ...rest: unknown[]): unknown {
     return perform(this.#state, 'action', type, rest);
   }
 
-  /** Begins an action that `succeed` or `fail` will end. */
+  /**
+   * Begins an action that `succeed` or `fail` will end.
+   *
+   * @example
+   * ```ts
+   * import { getLogger } from 'hindlog';
+   *
+   * const upload = getLogger('files').startAction('upload', { name: 'a.png' });
+   * fetch('/api/files', { method: 'POST' }).then(() => upload.succeed(), upload.fail);
+   * ```
+   */
   startAction(type: string, fields?: Fields, options?: ActionOptions): Action {
     return new Action(new Span(this.#state, type, fields, options));
   }
@@ -87,6 +145,7 @@ export class Logger {
     work: (action: Action) => T,
     options?: ActionOptions,
   ): T;
+  /** The same, with inputs for the action's first record. */
   continueTask<T>(
     from: TraceInput | null | undefined,
     type: string,
@@ -97,11 +156,7 @@ export class Logger {
   continueTask(from: unknown, type: string, ...rest: unknown[]): unknown {
     const parent = parseTraceHeaders(from) ?? null;
     const received = traceHeader(from, 'traceparent') ?? undefined;
-    if (!parent && received !== undefined)
-      getFront().engine.report('action', '{type} starts a new task: its token is no W3C traceparent', {
-        type,
-        received,
-      });
+    if (!parent && received !== undefined) getFront().engine.reportBadToken(type, received);
     return perform(this.#state, 'continueTask', type, rest, parent);
   }
 }
@@ -175,11 +230,16 @@ export class Action extends Logger {
  * A logger that holds the records below its level, and lets them out when something fails.
  *
  * @example
+ * ```ts
+ * import { TrackingLogger } from 'hindlog/api';
+ *
  * const log = new TrackingLogger('sync', { capacity: 100 });
  * log.debug('page 3 of 9'); // held
  * log.error('sync failed'); // both come out
+ * ```
  */
 export class TrackingLogger extends Logger {
+  /** `name` defaults to the root's, ''. It has a buffer of its own, whatever the configuration's `tracking`. */
   constructor(name?: string, options?: TrackingOptions);
   /** @internal */
   constructor(state: LoggerState);
@@ -187,6 +247,7 @@ export class TrackingLogger extends Logger {
     super(typeof name === 'object' && name?.context ? name : lastingState(name, options));
   }
 
+  /** A logger that adds these fields to each record, and shares this one's buffer. */
   override with(fields: Fields): TrackingLogger {
     return new TrackingLogger(withFields(stateOf(this), fields));
   }
@@ -234,12 +295,16 @@ const MAX_CACHED = 2000;
 export const cachedLoggers = /* @__PURE__ */ new Map<string, Logger>();
 
 /**
- * The logger of a dotted name, or the root. It can be used before anything is configured: the first 500 records, and
- * 100 more errors, then wait in memory for `start()` or `configure()`.
+ * The logger of a dotted name, or by default the root. This one prints and stores nothing by itself: its calls wait in
+ * a bounded journal until the app calls `start()` or `configure()`, and then follow the app's rules.
  *
  * @example
+ * ```ts
+ * import { getLogger } from 'hindlog/api';
+ *
  * const log = getLogger('shop.cart');
  * log.info('added {sku}', { sku: 'A-1042' });
+ * ```
  */
 export function getLogger(name = ''): Logger {
   loadEngine();

@@ -9,14 +9,15 @@ import { setOwn } from '../util/language.js';
 
 // Each is past the engine's bound, so that it is the engine that cuts.
 const MAX_SNAPSHOT_DEPTH = MAX_DEPTH + 1;
-const MAX_SNAPSHOT_TEXT = 2 * MAX_TEXT;
+const MAX_SNAPSHOT_TEXT = 3 * MAX_TEXT;
 const MAX_SNAPSHOT_SIZE = 3 * MAX_SIZE;
 
 type Members = Record<string, unknown>;
 
+/** It keeps half of what it allows, so it never cuts again what it has cut, even with a stack's frames after it. */
 function shorten(text: string): string {
-  const extra = text.length - MAX_SNAPSHOT_TEXT;
-  return extra > 0 ? markCut(text.slice(0, MAX_SNAPSHOT_TEXT), extra) : text;
+  const kept = MAX_SNAPSHOT_TEXT / 2;
+  return text.length > MAX_SNAPSHOT_TEXT ? markCut(text.slice(0, kept), text.length - kept) : text;
 }
 
 /** An object that the engine copies as `json`. An argument must stay an object, since that decides its place. */
@@ -60,7 +61,7 @@ export function snapshot(root: unknown, depth = 1): unknown {
   function takeObject(value: Members, depth: number): object {
     const inPlaceOf = (json: unknown): object => withOriginal(standIn(take(() => json, depth + 1)), value);
     if (depth > MAX_ERROR_DEPTH + 1) return {};
-    if (isError(value as unknown)) return withOriginal(takeError(value, depth), value);
+    if (isError(value)) return withOriginal(takeError(value, depth), value);
     const isList = Array.isArray(value);
     const tag = value.constructor === Object || isList ? '' : tagOf(value);
     const summary = tag ? summarise(value, tag) : undefined;
@@ -75,12 +76,10 @@ export function snapshot(root: unknown, depth = 1): unknown {
   }
 
   function takeError(error: Members, depth: number): object {
-    const [message, stack] = [textAt(error, 'message'), textAt(error, 'stack')];
     const keys = new Set(['name', 'message', ...keysOfError(error)]);
-    keys.delete('stack');
     const copy = takeProperties(error, [...keys], Object.create(Error.prototype) as Members, depth);
     // V8's stack begins with the message, and a long one must not push the frames out.
-    copy.stack = take(() => stack.replace(message, shorten), depth);
+    copy.stack = take(() => textAt(error, 'stack').replace(textAt(error, 'message'), shorten), depth);
     return copy;
   }
 

@@ -31,10 +31,17 @@ const MAX_MESSAGE = 1000;
 /** A snapshot from the journal has the requests and responses in it only as text. */
 const originalOf = <Value>(value: Value): Value => (Object(value) as { [ORIGINAL]?: Value })[ORIGINAL] ?? value;
 
+/** A snapshot's own texts and numbers come first, since the app may have changed the original after the call. */
+function readPart(value: object, key: string, read: Read): unknown {
+  const part = read(value, key);
+  const isPlainPart = typeof part === 'string' || typeof part === 'number';
+  return isPlainPart || originalOf(value) === value ? part : read(originalOf(value), key);
+}
+
 function finderFor(error: object, read: Read): Find {
   const step = (value: unknown, key: string): unknown => {
     try {
-      return typeof value === 'object' && value ? read(originalOf(value), key) : undefined;
+      return typeof value === 'object' && value ? readPart(value, key, read) : undefined;
     } catch {
       return undefined;
     }
@@ -130,7 +137,7 @@ export function summariseHttpError(
     cause: find('string', 'cause.stack') && find('object', 'cause'),
     omitted:
       Object.keys(originalOf(error))
-        .filter((key) => !KEPT.includes(key))
+        .filter((key) => key in error && !KEPT.includes(key))
         .join(' ') || undefined,
   };
   return { name, message, ...Object.fromEntries(Object.entries(parts).filter(([, value]) => value !== undefined)) };

@@ -34,8 +34,6 @@ export interface Engine {
     second: unknown,
     more: unknown[],
   ): void;
-  /** A warning about the use of hindlog itself. */
-  report(topic: string, message: string, fields: Record<string, unknown>): void;
 
   /** Gives a new scope its id and its rules. `rules` are those that its `track` named. */
   openScope(scope: Scope, rules?: Partial<Rules>): void;
@@ -49,6 +47,8 @@ export interface Engine {
   /** It is still running after its `slow`. */
   overdue(action: ActionState): void;
   endAction(action: ActionState, ending: ActionEnding): void;
+  /** An action of this type was to continue a task, but its token could not be read. */
+  reportBadToken(type: unknown, received: unknown): void;
 
   /** True if a record below its logger's level would be held, in a context with no rules of its own. */
   holds?(context: Context, rank: number): boolean;
@@ -57,8 +57,8 @@ export interface Engine {
   loggerCreated?(logger: object, state: LoggerState): void;
 }
 
-/** Fields kept for later records. They may not be redacted yet, so only the engine reads them. */
-export type Bound = Readonly<Record<string, unknown>>;
+/** Fields kept for later records: the engine's copy, or the journal's list of snapshots. Only the engine reads them. */
+export type Bound = Readonly<Record<string, unknown>> | readonly unknown[];
 
 /** All that a logger is: a name, bound fields and, for some, a context. */
 export interface LoggerState {
@@ -111,13 +111,13 @@ export interface Journal {
   /** What loggers call meanwhile. */
   readonly standIn: Engine;
   entries: JournalEntry[];
+  /** How many of the entries have a record. */
+  records: number;
   /** What `setLevel` has set. */
   readonly levels: Map<string, number>;
   dropped: Pick<Shared['dropped'], 'early' | 'loop'>;
   /** Keeps what `make` returns, if there is room. `rank` is that of its record, and 0 if it has none. */
   keep(rank: number, make: () => Replay): boolean;
-  /** Drops the entries that have a record. */
-  clear(): void;
 }
 
 export type Replay = (engine: Engine) => void;
