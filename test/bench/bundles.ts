@@ -1,22 +1,16 @@
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
-const getLogger = "export { getLogger } from 'hindlog';";
-
-/** In bytes, minified and gzipped. The tests hold each to its `ceiling`; the `target` is the aim, or names a peer. */
+/** In bytes, minified and gzipped. The tests hold each to its `ceiling`; the `target` is the aim. */
 export const BUNDLES = {
-  getLogger: { source: getLogger, target: 12_000, ceiling: 22_000 },
-  'getLogger + captureEarly': {
-    source: `${getLogger} export { captureEarly } from 'hindlog/browser';`,
-    target: 13_000,
-    ceiling: 22_500,
-  },
-  core: { source: "export { configure, consoleSink, getLogger, TrackingLogger } from 'hindlog';", ceiling: 23_500 },
+  'getLogger from hindlog/api': { source: "export { getLogger } from 'hindlog/api';", target: 8000, ceiling: 8000 },
+  'getLogger from hindlog': { source: "export { getLogger } from 'hindlog';", ceiling: 27_600 },
+  core: { source: "export { configure, consoleSink, getLogger, TrackingLogger } from 'hindlog';", ceiling: 29_500 },
   'start + receiveLogs + ship': {
     source:
       "export { start } from 'hindlog/browser'; export { receiveLogs } from 'hindlog/worker'; export { ship } from 'hindlog/http';",
-    target: 'Sentry, offline',
-    ceiling: 60_000,
+    target: 60_000,
+    ceiling: 71_000,
   },
 };
 

@@ -1,4 +1,5 @@
 import { test } from 'vitest';
+import { buildRelease, HAS_HISTORY, RELEASES } from '../browser/support/release.ts';
 import { against, FIELDS, KEEP, print, profile, race, useChromium } from './measure.ts';
 
 const lab = useChromium();
@@ -172,6 +173,35 @@ test('an action', async () => {
     results,
     against('× OpenTelemetry', results.hindlog.median / results['OpenTelemetry span'].median, '≤', 1),
   );
+});
+
+if (!HAS_HISTORY) console.log("Left out: the comparison of calls with release 0.2, which this clone's history lacks.");
+
+test.runIf(HAS_HISTORY)('calls, against release 0.2', async () => {
+  const released = await buildRelease(['core'], { format: 'esm' }, RELEASES[0.2]);
+  const url = JSON.stringify(`data:text/javascript;base64,${Buffer.from(released).toString('base64')}`);
+  const call = LOGGERS.hindlog[1];
+  const KINDS = {
+    'A disabled call': ['', call('debug'), 0],
+    'An enabled call': ['', call('info'), 1],
+    'A call with a placeholder': ['', `log.info('added {sku} to the cart', ${FIELDS})`, 1],
+    'A call with bound fields': ['', `bound.info('added to the cart', ${FIELDS})`, 1],
+    'A held call': ['tracking: true', call('debug'), 0],
+    'An action': ['tracking: true', `log.action('pay', ${FIELDS}, () => n)`, 2],
+  };
+  for (const [kind, [config, work, records]] of Object.entries(KINDS)) {
+    const setUp = (api, core) => `import { getLogger } from ${api}; import { configure } from ${core};
+      const log = getLogger('shop.cart');
+      configure({ sinks: [{ write: keep }], ${config} });
+      const bound = log.with({ cart: 'C-7' });`;
+    const contestants = {
+      'hindlog/api': timed(setUp("'hindlog/api'", "'hindlog'"), work, records),
+      'release 0.2': timed(setUp(url, url), work, records),
+    };
+    const results = await race(lab, contestants, ROUNDS);
+    const [today, before] = Object.values(results);
+    print(kind, 'ns', results, against('× release 0.2', today.median / before.median, '≤', 1));
+  }
 });
 
 test('where the time goes', async () => {

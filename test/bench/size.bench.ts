@@ -1,4 +1,5 @@
 import { test } from 'vitest';
+import { APPS, BUNDLERS, weighFirstLoad } from './bundlers.ts';
 import { BUNDLES, weigh } from './bundles.ts';
 import { against } from './measure.ts';
 
@@ -7,6 +8,7 @@ const PEERS = {
   'Sentry, offline': `export { ${OFFLINE} } from '@sentry/browser';`,
   'Sentry, offline, with spans': `export { ${OFFLINE}, startSpan } from '@sentry/browser';`,
   pino: "export { default } from 'pino';",
+  "LogTape's getLogger": "export { getLogger } from '@logtape/logtape';",
   LogTape: "export { configure, fingersCrossed, getConsoleSink, getLogger } from '@logtape/logtape';",
   loglevel: "export { default } from 'loglevel';",
   tslog: "export { Logger } from 'tslog';",
@@ -16,10 +18,12 @@ const PEERS = {
 
 /** Each file counts towards the first part that names it. */
 const PARTS = {
-  'copying values and errors': /core.(sanitize.(copy|summary|vue)|record.template)/,
-  redaction: /core.(sanitize.|shared.adopt)/,
+  'loggers, actions and the journal': /core.(front.|engine.replay)/,
+  'copying values and errors': /core.sanitize.(cop|summary|vue|contents|limits|error-parts|stack|http-error|graphql)/,
+  redaction: /core.(sanitize.|shared.adopt|record.message)/,
+  'making records': /core.(engine|record)./,
   tracking: /core.tracking./,
-  'actions and context': /core.(actions.|call.context)/,
+  'bridges to earlier releases': /core.compat./,
   'routing, sinks and their faults': /core.(pipeline|sinks|format|shared)./,
   'checking the configuration': /core.(config.|util.check|record.level)/,
   'the ring': /dist.idb.|idb-keyval/,
@@ -27,16 +31,14 @@ const PARTS = {
   'start(), errors and breadcrumbs': /dist.browser.|core.(capture|filters)./,
   "the page's end of workers, and Comlink": /dist.worker.|comlink/,
   delivery: /dist.http./,
-  'loggers and the rest': /./,
+  'the rest': /./,
 };
 
 const row = (name, bytes) => `  ${name.padEnd(40)}${(bytes / 1000).toFixed(1).padStart(6)} kB`;
 
 test('sizes', async () => {
   console.log('\nPeers, minified and gzipped');
-  const peers = {};
-  for (const [name, source] of Object.entries(PEERS))
-    console.log(row(name, (peers[name] = (await weigh(source)).gzipped)));
+  for (const [name, source] of Object.entries(PEERS)) console.log(row(name, (await weigh(source)).gzipped));
   for (const [name, { source, target }] of Object.entries(BUNDLES)) {
     const { minified, gzipped, inputs } = await weigh(source);
     const shares = new Map();
@@ -47,8 +49,15 @@ test('sizes', async () => {
     const rows = [...shares].sort((a, b) => b[1] - a[1]).map(([part, bytes]) => row(part, bytes));
     // No program would survive this, so it is the most that shorter names could save.
     rows.push(row('with every property name mangled', (await weigh(source, { mangleProps: /./ })).gzipped));
-    const limit = peers[target] ?? target;
-    const title = limit ? against(`${name}, in kB`, gzipped / 1000, '≤', limit / 1000) : `${name}: ${gzipped} bytes`;
+    const title = target ? against(`${name}, in kB`, gzipped / 1000, '≤', target / 1000) : `${name}: ${gzipped} bytes`;
     console.log(['', title, ...rows].join('\n'));
+  }
+});
+
+test('what loads first, by bundler', async () => {
+  for (const [name, { files }] of Object.entries(APPS)) {
+    console.log(`\n${name}`);
+    for (const bundler of Object.keys(BUNDLERS))
+      console.log(row(bundler, (await weighFirstLoad(bundler, files)).gzipped));
   }
 });

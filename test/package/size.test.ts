@@ -1,8 +1,25 @@
-import { expect, test } from 'vitest';
+import { readdirSync, readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { APPS, BUNDLERS, weighFirstLoad } from '../bench/bundlers.ts';
 import { BUNDLES, weigh } from '../bench/bundles.ts';
 
 test.each(Object.entries(BUNDLES))('%s has not grown', async (_, { source, ceiling }) => {
   expect((await weigh(source)).gzipped).toBeLessThanOrEqual(ceiling);
+});
+
+describe.each(Object.entries(APPS))('%s', (_, { files, ceiling, webpackCeiling = ceiling }) => {
+  test.each(Object.keys(BUNDLERS))('loads little first, and none of the engine, under %s', async (bundler) => {
+    const { code, gzipped } = await weighFirstLoad(bundler, files);
+    expect(code).toContain('hindlog.front.1');
+    expect(code).not.toContain('[redacted]');
+    expect(gzipped).toBeLessThanOrEqual(bundler === 'webpack' ? webpackCeiling : ceiling);
+  });
+});
+
+test('no built module has a bare import, which would keep its target in a bundle', () => {
+  const modules = readdirSync('dist', { recursive: true }).filter((file) => file.endsWith('.js'));
+  expect(modules.length).toBeGreaterThan(100);
+  expect(modules.filter((file) => /^import ['"]/m.test(readFileSync(`dist/${file}`, 'utf8')))).toEqual([]);
 });
 
 const filesIn = ({ inputs }) =>
