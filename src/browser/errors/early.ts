@@ -12,7 +12,17 @@ const MAX_KEPT = 100;
 
 const whatOf = (event: Event): unknown => (event as ErrorEvent).message ?? (event as PromiseRejectionEvent).reason;
 
-/** Keeps uncaught errors and unhandled rejections until `start()` is called. Returns its undo. */
+/**
+ * Keeps uncaught errors and unhandled rejections until `start()` is called. Returns its undo.
+ *
+ * @example
+ * ```ts
+ * import { captureEarly } from 'hindlog/api';
+ *
+ * captureEarly();
+ * requestIdleCallback(async () => (await import('hindlog/browser')).start());
+ * ```
+ */
 export function captureEarly(): () => void {
   const host = globalThis as { [EARLY]?: EarlyErrors; Zone?: { root: { run(work: () => void): void } } };
   const each = (method: 'addEventListener' | 'removeEventListener') => (): void => {

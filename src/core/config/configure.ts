@@ -43,13 +43,34 @@ export function replaceSettings(shared: Shared, settings: Settings, keepChanges 
   return finishAll(shared, retired);
 }
 
-/** Replaces the last configuration. Sinks that are no longer used are flushed, and left open. */
+/**
+ * Replaces the last configuration. Sinks that are no longer used are flushed, and left open. A bad option throws at
+ * once, and changes nothing. In a page, `start()` from `hindlog/browser` calls this for you.
+ *
+ * @example
+ * ```ts
+ * import { configure, consoleSink } from 'hindlog';
+ *
+ * configure({ level: 'warn', loggers: { 'shop.cart': 'debug' }, tracking: true, sinks: [consoleSink()] });
+ * ```
+ */
 export function configure(config: Config = {}): void {
   const shared = getShared();
   void replaceSettings(shared, parseConfig(shared, config));
 }
 
-/** Waits for workers' records, then for every sink. It never rejects. */
+/**
+ * Waits for workers' records, then for every sink. It never rejects.
+ *
+ * @example
+ * ```ts
+ * import { flush, getLogger } from 'hindlog';
+ *
+ * getLogger('auth').info('signing out');
+ * await flush();
+ * location.assign('/login');
+ * ```
+ */
 export async function flush(): Promise<void> {
   const shared = getShared();
   const { config, hooks } = shared;
@@ -76,6 +97,7 @@ export async function shutdown(): Promise<void> {
   await finishAll(shared, sinksOf(settings), true);
 }
 
+/** What `stats()` gives. */
 export interface Stats {
   /** Records now held. */
   readonly held: number;
@@ -83,6 +105,17 @@ export interface Stats {
   readonly dropped: Readonly<Record<DropReason, number>>;
 }
 
+/**
+ * Counts what is held, and what has been lost, in this page, worker or process.
+ *
+ * @example
+ * ```ts
+ * import { stats } from 'hindlog';
+ *
+ * const { held, dropped } = stats();
+ * console.log(held, dropped.early);
+ * ```
+ */
 export function stats(): Stats {
   const { pipeline, dropped } = getShared();
   return { held: pipeline.held.count, dropped: { ...dropped } };

@@ -16,8 +16,11 @@ import { type Config, parseConfig, sinksOf } from './settings.js';
 
 /** By type name. Each gets its definition, less `type`; a sink's `filters` and `format` have been looked up. */
 export interface JsonConfigFactories {
+  /** Types of sink besides `console` and `memory`. Default: none. */
   sinks?: Readonly<Record<string, (options: never) => Sink>>;
+  /** Types of filter besides `name`, `sample` and `rateLimit`. Default: none. */
   filters?: Readonly<Record<string, (options: never) => Filter>>;
+  /** Types of formatter besides `json`, `logfmt` and `text`. Default: none. */
   formatters?: Readonly<Record<string, (options: never) => Formatter>>;
 }
 
@@ -82,8 +85,16 @@ function parseRedact(redact: unknown): unknown {
 }
 
 /**
- * Checks a configuration in plain JSON, makes the parts it defines, and returns it for `configure` or `start`.
- * No sink is made until all else is known to be right.
+ * Checks a configuration in plain JSON, makes the parts it defines, and returns it for `configure` or `start`. No sink
+ * is made until all else is known to be right.
+ *
+ * @example
+ * ```ts
+ * import { configFromJson, configure } from 'hindlog';
+ *
+ * const json: unknown = await (await fetch('/logging.json')).json();
+ * configure(configFromJson(json));
+ * ```
  */
 export function configFromJson(json: unknown, factories: JsonConfigFactories = {}): Config {
   check(!isObject(json) || !('level' in json), 'an option of configFromJson', 'level', 'root: { level }');

@@ -23,6 +23,13 @@ export function parseLevels(levels: string, where: string): Map<string, number> 
 /**
  * Sets levels from text such as 'info,shop.cart=debug', in place of the last such text. They outrank the
  * configuration's, outlast `configure`, and reach workers. '' clears them.
+ *
+ * @example
+ * ```ts
+ * import { overrideLevels } from 'hindlog';
+ *
+ * overrideLevels('warn,shop.cart=debug');
+ * ```
  */
 export function overrideLevels(levels: string): void {
   check(typeof levels === 'string', 'the levels of overrideLevels', levels, "text such as 'info,shop.cart=debug'");
@@ -31,7 +38,17 @@ export function overrideLevels(levels: string): void {
   reroute(shared);
 }
 
-/** Adds app-wide fields, or replaces them, until the next `configure`. A field set to `undefined` is removed. */
+/**
+ * Adds app-wide fields, or replaces them, until the next `configure`. A field set to `undefined` is removed.
+ *
+ * @example
+ * ```ts
+ * import { setFields } from 'hindlog';
+ *
+ * setFields({ userId: 7 });
+ * setFields({ userId: undefined });
+ * ```
+ */
 export function setFields(fields: Fields): void {
   check(isObject(fields), 'the fields of setFields', fields, 'an object');
   const shared = getShared();

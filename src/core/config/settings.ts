@@ -12,32 +12,37 @@ import { checkFilters, checkSink } from '../sinks/sink-options.js';
 import type { Filter, Sink } from '../sinks/sink.js';
 import { check, checkFlag, checkKeys, checkList, checkLoggerName, checkSwitch, isObject } from '../util/check.js';
 
+/** The settings of one logger and those under it. */
 export interface LoggerConfig {
-  /** Default: the level of the logger above. */
+  /** The lowest level to show. Default: the level of the logger above. */
   level?: LevelInput | undefined;
+  /** Get its records, besides the sinks of the loggers above. Default: none. */
   sinks?: readonly Sink[];
-  /** Apply to this logger and those under it. */
+  /** Apply to this logger and those under it. Default: none. */
   filters?: readonly Filter[];
   /** Whether records also go to the sinks of the loggers above. Default: true. */
   propagate?: boolean;
 }
 
+/** The options of `configure`. */
 export interface Config {
-  /** Default: 'info'. */
+  /** The lowest level to show. Default: 'info'. */
   level?: LevelInput | undefined;
-  /** Default: the console. */
+  /** Where records go. Default: the console. */
   sinks?: readonly Sink[];
-  /** Apply to every record. */
+  /** Apply to every record. Default: none. */
   filters?: readonly Filter[];
-  /** Settings by dotted name. A level alone is short for `{ level }`. */
+  /** Settings by dotted name. A level alone is short for `{ level }`. Default: none. */
   loggers?: Readonly<Record<string, LoggerConfig | LevelInput>>;
   /** Hold records below the level everywhere, and release them on failure. Default: false. */
   tracking?: boolean | TrackingOptions;
-  /** Default: true. */
+  /** Hide secrets. Options add to the built-in rules, and `false` turns those off. Default: true. */
   redact?: boolean | RedactOptions;
-  /** Added to every record. */
+  /** Added to every record. Default: none. */
   fields?: Fields;
-  /** A reactive library's way to read without subscribing, such as MobX's `untracked`. Vue needs none. */
+  /**
+   * A reactive library's way to read without subscribing, such as MobX's `untracked`. Vue needs none. Default: none.
+   */
   untracked?: <T>(work: () => T) => T;
 }
 

@@ -7,14 +7,24 @@ import { check, checkCount, checkDuration, checkKeys, checkList, checkLoggerName
 import { lineage } from '../util/lineage.js';
 import { createRateLimiter, type RateLimiter } from './rate-limiter.js';
 
+/** The options of `nameFilter`. */
 export interface NameFilterOptions {
   /** Keep only these loggers and those under them. Default: all. */
   include?: readonly string[];
-  /** Drop these loggers and those under them. */
+  /** Drop these loggers and those under them. Default: none. */
   exclude?: readonly string[];
 }
 
-/** Keeps or drops records by logger name. Where both lists apply, the nearer name wins. */
+/**
+ * Keeps or drops records by logger name. Where both lists apply, the nearer name wins.
+ *
+ * @example
+ * ```ts
+ * import { configure, nameFilter } from 'hindlog';
+ *
+ * configure({ filters: [nameFilter({ exclude: ['vendor'] })] });
+ * ```
+ */
 export function nameFilter(options: NameFilterOptions): Filter {
   checkKeys(options, 'nameFilter', ['include', 'exclude']);
   const verdicts = new Map([['', options.include === undefined]]);
@@ -27,12 +37,22 @@ export function nameFilter(options: NameFilterOptions): Filter {
   return ({ logger }) => verdicts.get(lineage(logger).find((name) => verdicts.has(name))!)!;
 }
 
+/** The options of `sampleFilter`. */
 export interface SampleFilterOptions {
-  /** The share to keep, from 0 to 1. */
+  /** The share to keep, from 0 to 1. Required. */
   rate: number;
 }
 
-/** Keeps a share of all tasks, each whole, and of the other records, but for errors and what they released. */
+/**
+ * Keeps a share of all tasks, each whole, and of the other records, but for errors and what they released.
+ *
+ * @example
+ * ```ts
+ * import { configure, sampleFilter } from 'hindlog';
+ *
+ * configure({ filters: [sampleFilter({ rate: 0.1 })] });
+ * ```
+ */
 export function sampleFilter(options: SampleFilterOptions): Filter {
   checkKeys(options, 'sampleFilter', ['rate']);
   const { rate } = options;
@@ -44,17 +64,27 @@ export function sampleFilter(options: SampleFilterOptions): Filter {
   };
 }
 
+/** The options of `rateLimitFilter`. */
 export interface RateLimitFilterOptions {
   /** How many like records pass in each interval. Default: 10. */
   limit?: number;
-  /** In milliseconds. Default: 1,000. */
+  /** The length of an interval, in milliseconds. Default: 1,000. */
   interval?: number;
 }
 
 /** A record that was not let through, and the way on for it. */
 type KeptBack = [LogRecord, (record: LogRecord) => void];
 
-/** Lets only so many like records through. The last of the rest follows when the interval ends, with their count. */
+/**
+ * Lets only so many like records through. The last of the rest follows when the interval ends, with their count.
+ *
+ * @example
+ * ```ts
+ * import { configure, rateLimitFilter } from 'hindlog';
+ *
+ * configure({ filters: [rateLimitFilter({ limit: 5, interval: 10_000 })] });
+ * ```
+ */
 export function rateLimitFilter(options: RateLimitFilterOptions = {}): Filter {
   checkKeys(options, 'rateLimitFilter', ['limit', 'interval']);
   const { limit = 10, interval = 1000 } = options;

@@ -5,10 +5,14 @@ import { check, checkFlag, checkKeys } from '../util/check.js';
 import { hasOwn } from '../util/language.js';
 import { errorLines, escapeControls, type Formatter, headline, isEmpty } from './line.js';
 
+/** The options of `textFormat`. */
 export interface TextFormatOptions {
-  /** Text with parts such as `{time}`, `{level:5}` and `{fields.user}`. */
+  /**
+   * Text with parts such as `{time}`, `{level:5}` and `{fields.user}`. Default: '{time} {level:5} {logger} {message}
+   * {fields} {notes} {error}'.
+   */
   pattern?: string;
-  /** Default: 'utc'. */
+  /** The zone of `{time}`. Default: 'utc'. */
   time?: 'utc' | 'local';
   /** Colour for terminals. Default: false. */
   color?: boolean;
@@ -47,7 +51,16 @@ function readers(zone: string): Record<string, (record: LogRecord) => string | n
   };
 }
 
-/** Makes a formatter from a pattern. A part that is empty takes the space before it along. */
+/**
+ * Makes a formatter from a pattern. A part that is empty takes the space before it along.
+ *
+ * @example
+ * ```ts
+ * import { configure, consoleSink, textFormat } from 'hindlog';
+ *
+ * configure({ sinks: [consoleSink({ format: textFormat({ pattern: '{level:5} {message} {fields.user}' }) })] });
+ * ```
+ */
 export function textFormat(options: TextFormatOptions = {}): Formatter {
   checkKeys(options, 'textFormat', ['pattern', 'time', 'color']);
   const { pattern = DEFAULT_PATTERN, time = 'utc', color = false } = options;

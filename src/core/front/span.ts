@@ -15,14 +15,15 @@ import { joinTask, leaveScope, openTask, shareTask } from './scope.js';
 import { formatTraceHeaders, type TraceHeaders } from './traceparent.js';
 import { isCancellation } from './track.js';
 
+/** How an action is recorded. */
 export interface ActionOptions {
   /** The level of the `started` and `succeeded` records. Default: 'info'. */
   level?: LevelInput;
-  /** Milliseconds after which the action releases its task's held records, as a failure would. */
+  /** Milliseconds after which the action releases its task's held records, as a failure would. Default: never. */
   slow?: number;
-  /** Begin a task of its own, even inside another. */
+  /** Begin a task of its own, even inside another. Default: false. */
   newTask?: boolean;
-  /** Write one record, at the end, with the inputs, results and notes. */
+  /** Write one record, at the end, with the inputs, results and notes. Default: false. */
   wide?: boolean;
 }
 

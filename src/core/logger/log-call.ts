@@ -6,8 +6,9 @@ import type { Fields } from '../record/record.js';
 import { check, checkFlag, checkFunction, checkKeys } from '../util/check.js';
 import { wrapFunction } from '../util/wrap-function.js';
 
+/** The options of `logCall`. */
 export interface LogCallOptions extends ActionOptions {
-  /** Default: the root logger. */
+  /** The logger of the actions. Default: the root logger. */
   logger?: Logger;
   /** The action's type. Default: the function's name. */
   type?: string;
@@ -57,11 +58,22 @@ function decorator(options: LogCallOptions): Decorator {
   };
 }
 
-/** Makes each call of a function an action. Also a method decorator: `@logCall` or `@logCall(options)`. */
+/**
+ * Makes each call of a function an action. Also a method decorator: `@logCall` or `@logCall(options)`.
+ *
+ * @example
+ * ```ts
+ * import { logCall } from 'hindlog';
+ *
+ * const total = logCall((price: number, count: number) => price * count, { type: 'total', args: ['price', 'count'] });
+ * total(4, 2);
+ * ```
+ */
 export function logCall<Target extends (this: never, ...args: never[]) => unknown>(
   target: Target,
   options?: LogCallOptions | { kind: 'method' },
 ): Target;
+/** Makes a decorator with these options. */
 export function logCall(options?: LogCallOptions): Decorator;
 export function logCall(first: unknown = {}, second: LogCallOptions | { kind: 'method' } = {}): unknown {
   if (typeof first !== 'function') return decorator(first as LogCallOptions);

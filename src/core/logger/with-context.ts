@@ -6,14 +6,24 @@ import type { Fields } from '../record/record.js';
 import { checkFunction, checkKeys } from '../util/check.js';
 import { wrapFunction } from '../util/wrap-function.js';
 
+/** What `withContext` hands down to the calls inside it. */
 export interface ContextOptions {
-  /** Added to every record inside. */
+  /** Added to every record inside. Default: none. */
   fields?: Fields;
-  /** The level of every logger inside, whatever it is elsewhere. */
+  /** The level of every logger inside, whatever it is elsewhere. Default: each logger's own. */
   level?: LevelInput;
 }
 
-/** Runs `work` with context fields or a forced level, and returns what it returns. */
+/**
+ * Runs `work` with context fields or a forced level, and returns what it returns.
+ *
+ * @example
+ * ```ts
+ * import { getLogger, withContext } from 'hindlog';
+ *
+ * withContext({ fields: { order: 'A-1042' } }, () => getLogger('shop').info('paying for {order}'));
+ * ```
+ */
 export function withContext<T>(options: ContextOptions, work: () => T): T {
   checkKeys(options, 'withContext', ['fields', 'level']);
   checkFunction(work, 'the work of withContext');
@@ -24,7 +34,19 @@ export function withContext<T>(options: ContextOptions, work: () => T): T {
   return runInContext({ ...around, fields, level }, work);
 }
 
-/** Ties a callback to the current action, scope and context fields, for timers and listeners. */
+/**
+ * Ties a callback to the current action, scope and context fields, for timers and listeners.
+ *
+ * @example
+ * ```ts
+ * import { bind, getLogger } from 'hindlog';
+ *
+ * const log = getLogger('shop');
+ * log.action('checkout', () => {
+ *   setTimeout(bind(() => log.info('still part of checkout')), 100);
+ * });
+ * ```
+ */
 export function bind<This, Args extends unknown[], Result>(
   callback: (this: This, ...args: Args) => Result,
 ): (this: This, ...args: Args) => Result {

@@ -10,9 +10,31 @@ function withEngine<Export>(exported: Export): Export {
   return exported;
 }
 
-/** The logger of a dotted name, or the root. It can be used before anything is configured. */
+/**
+ * The logger of a dotted name, or by default the root. Calls before `start()` or `configure()` wait in a bounded
+ * journal. A library should import it from `hindlog/api`, which leaves the engine out.
+ *
+ * @example
+ * ```ts
+ * import { getLogger } from 'hindlog';
+ *
+ * const log = getLogger('shop.cart');
+ * log.info('added {sku}', { sku: 'A-1042' });
+ * ```
+ */
 export const getLogger = /* @__PURE__ */ withEngine(front.getLogger);
 
-/** A logger that holds the records below its level, and lets them out when something fails. */
+/**
+ * A logger that holds the records below its level, and lets them out when something fails.
+ *
+ * @example
+ * ```ts
+ * import { TrackingLogger } from 'hindlog';
+ *
+ * const log = new TrackingLogger('sync', { capacity: 100 });
+ * log.debug('page 3 of 9'); // held
+ * log.error('sync failed'); // both come out
+ * ```
+ */
 export const TrackingLogger = /* @__PURE__ */ withEngine(front.TrackingLogger);
 export type TrackingLogger = front.TrackingLogger;

@@ -1,5 +1,6 @@
 import { check } from '../util/check.js';
 
+/** A record's level. Their numbers are 5, 10, 20, 30, 40 and 50. */
 export type Level = 'trace' | 'debug' | 'info' | 'warn' | 'error' | 'fatal';
 
 type LevelName = Level | 'warning' | 'critical' | 'off';

@@ -18,21 +18,31 @@ export type Fields = keyof FieldTypes extends never ? object : DeclaredFields;
 export interface Note {
   /** Milliseconds since the action began. */
   readonly elapsed: number;
+  /** With placeholders filled in. */
   readonly message: string;
+  /** The message as written, when it had placeholders. */
   readonly template?: string;
+  /** A redacted copy of the note's fields. */
   readonly fields: JsonObject;
 }
 
+/** Where a log call was made. See `captureCallSites`. */
 export interface CallSite {
+  /** The cleaned URL or path of the script. */
   readonly file: string;
+  /** From 1. */
   readonly line: number;
+  /** From 1. */
   readonly column: number;
+  /** Absent if the function has no name. */
   readonly function?: string;
 }
 
+/** The page in which a failure happened. */
 export interface PageInfo {
   /** Without credentials, query or fragment. */
   readonly url: string;
+  /** The browser's `navigator.userAgent`. */
   readonly userAgent: string;
   readonly [more: string]: Json;
 }
@@ -43,6 +53,7 @@ export interface LogRecord {
   readonly time: number;
   /** What the device's clock said, when it was wrong and a collector has corrected `time`. */
   readonly deviceTime?: number;
+  /** That of the method that was called. A failed action's last record is an `error`. */
   readonly level: Level;
   /** A dotted name; '' is the root. */
   readonly logger: string;
@@ -50,7 +61,9 @@ export interface LogRecord {
   readonly message: string;
   /** The message as written, when it had placeholders. */
   readonly template?: string;
+  /** A redacted copy of the app-wide, context and bound fields, with the call's own over them. */
   readonly fields: JsonObject;
+  /** What was thrown, or the Error among the call's arguments. */
   readonly error?: ErrorInfo;
   /** Unique to one load of one page or worker. Starts with its name. */
   readonly source: string;
@@ -64,6 +77,7 @@ export interface LogRecord {
   readonly action?: string;
   /** The enclosing action, on an action's own records. */
   readonly parent?: string;
+  /** On an action's own records. */
   readonly status?: 'started' | 'succeeded' | 'failed';
   /** The action was ended by an AbortError. Its status is 'failed', but its level is below `error`: it is no failure. */
   readonly cancelled?: true;

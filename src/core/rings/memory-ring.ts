@@ -7,12 +7,24 @@ import type { Ring, SinkOptions } from '../sinks/sink.js';
 import { checkCount, checkKeys } from '../util/check.js';
 import { utf8Length } from '../util/utf8.js';
 
+/** The options of `memoryRing`. */
 export interface MemoryRingOptions extends SinkOptions {
-  /** Default: 1,000. */
+  /** The most records to keep. Default: 1,000. */
   maxRecords?: number;
 }
 
-/** A ring that keeps the newest records in memory. */
+/**
+ * A ring that keeps the newest records in memory.
+ *
+ * @example
+ * ```ts
+ * import { configure, memoryRing } from 'hindlog';
+ *
+ * const ring = memoryRing({ maxRecords: 200 });
+ * configure({ sinks: [ring] });
+ * for await (const record of ring.read()) console.log(record.message);
+ * ```
+ */
 export function memoryRing(options: MemoryRingOptions = {}): Ring {
   checkKeys(options, 'memoryRing', ['maxRecords', 'level', 'filters']);
   const { maxRecords = 1000 } = options;

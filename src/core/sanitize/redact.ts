@@ -6,14 +6,37 @@ import { findEncoded, hide, REDACTED, type TextRange } from './text.js';
 import { cleanFrames, cleanUrlByDefault, findSegments } from './url.js';
 import { findValues } from './values.js';
 
+/**
+ * What to hide besides the built-in secrets, and what to keep.
+ *
+ * @example
+ * ```ts
+ * import { configure, redactEmails } from 'hindlog';
+ *
+ * configure({ redact: { keys: ['iban'], allow: ['nextPageToken'], patterns: [/\bCUS-\d+/, redactEmails] } });
+ * ```
+ */
 export interface RedactOptions {
-  /** More secret keys. A key is secret if it ends with one of these, whatever the letter case and separators. */
+  /**
+   * More secret keys. A key is secret if it ends with one of these, whatever the letter case and separators. Default:
+   * none.
+   */
   keys?: readonly string[];
-  /** Keys that are no secret in this app, by their whole name. It covers URL parameters and path segments too. */
+  /**
+   * Keys that are no secret in this app, by their whole name. It covers URL parameters and path segments too. It wins
+   * over `keys`, but the value is still searched as text. Default: none.
+   */
   allow?: readonly string[];
-  /** More secrets to find in text. Each match is replaced; a function returns the cleaned text. */
+  /**
+   * More secrets to find in text. Each match is replaced; a function returns the cleaned text. Each sees at most 10,500
+   * characters, and if one throws, the whole text is hidden. Default: none.
+   */
   patterns?: readonly (RegExp | ((text: string) => string))[];
-  /** Has the last word on each URL that hindlog records by itself. It gets the cleaned URL, and the original. */
+  /**
+   * Has the last word on each URL that hindlog records by itself. It gets the cleaned URL, and the original. It can be
+   * called again with its own result, and should then change nothing. If it throws or returns no string, the URL is
+   * hidden. Leave the paths of scripts alone, since source maps are found by them. Default: none.
+   */
   url?: (url: string, original: string) => string;
   /**
    * Keep only the method, URL, status and code of an HTTP client's error. With `false` it keeps all its properties,

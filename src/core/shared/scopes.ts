@@ -4,6 +4,7 @@ import { type LevelInput, RANK, rankOf } from '../record/level.js';
 import { checkCount, checkKeys } from '../util/check.js';
 import type { Rules, Scope, Shared } from './contract.js';
 
+/** What is held, and what releases it. */
 export interface TrackingOptions {
   /** The lowest level to hold. Default: 'debug'. */
   level?: LevelInput;

@@ -6,6 +6,7 @@ import { checkFunction, checkKeys } from '../util/check.js';
 import { sinkOptions } from './sink-options.js';
 import type { Sink, SinkOptions } from './sink.js';
 
+/** The options of `consoleSink`. */
 export interface ConsoleSinkOptions extends SinkOptions {
   /** Print this text. Default: objects that DevTools can expand in a browser, and plain lines elsewhere. */
   format?: Formatter;
@@ -35,6 +36,16 @@ function devToolsArguments(record: LogRecord): unknown[] {
   );
 }
 
+/**
+ * A sink that prints each record with the console's method for its level.
+ *
+ * @example
+ * ```ts
+ * import { configure, consoleSink, jsonFormat } from 'hindlog';
+ *
+ * configure({ sinks: [consoleSink({ level: 'warn', format: jsonFormat() })] });
+ * ```
+ */
 export function consoleSink(options: ConsoleSinkOptions = {}): Sink {
   checkKeys(options, 'consoleSink', ['level', 'filters', 'format']);
   const { format = host.document || host.WorkerGlobalScope ? undefined : formatLine } = options;

@@ -1,14 +1,20 @@
+/** A value in a record. */
 export type Json = null | boolean | number | string | readonly Json[] | JsonObject;
 
+/** An object in a record, such as its fields. */
 export interface JsonObject {
   readonly [key: string]: Json;
 }
 
 /** A thrown value as JSON. An error's own properties stand beside the named ones. */
 export interface ErrorInfo {
+  /** 'NonError' if what was thrown is no error. That is then under `value`. */
   readonly name: string;
+  /** Redacted, as all its text is. */
   readonly message: string;
+  /** As the engine wrote it, with each frame's URL cleaned. */
   readonly stack?: string;
+  /** A copy of its `cause`. */
   readonly cause?: Json;
   /** The children of an AggregateError. */
   readonly errors?: Json;
