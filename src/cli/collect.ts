@@ -6,6 +6,7 @@ import { configure, consoleSink } from '../core/index.js';
 import { later } from '../core/internal.js';
 import { type CollectorOptions, DEFAULT_PATH } from '../node/collector/options.js';
 import { type Collector, createCollector } from '../node/collector/collector.js';
+import { ALERT_FLAGS, ALERT_HELP, webhookSinkOf } from './collect-alerts.js';
 import { type Command, UsageError } from './command.js';
 import { milliseconds, wholeNumber } from './flag-values.js';
 import { headersIn } from './headers.js';
@@ -42,6 +43,8 @@ It also answers GET /healthz and GET /metrics.
                            and more in proportion if --max-rate is raised
   --body-timeout DURATION  for a request's body to arrive; default: 7s
 
+${ALERT_HELP}
+
 Secrets come from the environment:
   HINDLOG_TOKEN            senders must give it as "Authorization: Bearer <token>"
   HINDLOG_RELAY_HEADERS    sent to the relay, one "Name: value" a line`;
@@ -54,6 +57,7 @@ const FLAGS = {
   ...{ 'max-age': TEXT, 'max-sender-bytes': TEXT, 'trust-proxy': { ...TEXT, multiple: true } },
   ...{ relay: TEXT, format: TEXT, service: TEXT },
   ...{ 'max-body-bytes': TEXT, 'max-unpacked-bytes': TEXT, 'max-depth': TEXT, 'max-rate': TEXT, 'body-timeout': TEXT },
+  ...ALERT_FLAGS,
 } as const;
 
 /** How long requests under way get to finish when the collector is told to stop. */
@@ -131,7 +135,8 @@ export const run: Command = async (args) => {
   // Node would take an empty host for every interface.
   if (!host) throw new UsageError('--host cannot be empty. Use a name or an IP address.');
   configure({ sinks: [consoleSink()] });
-  const collector = open(optionsOf(flags));
+  const [options, alerts] = [optionsOf(flags), await webhookSinkOf(flags)];
+  const collector = open(alerts ? { ...options, sinks: [alerts] } : options);
   const server = createServer({ requestTimeout: 30_000, headersTimeout: 10_000 }, collector).listen(port, host);
   await once(server, 'listening').catch(async (error: Error) => {
     await collector.close();

@@ -11,7 +11,7 @@ import { describeCrash, describeFailure, type Description } from './describe.js'
 import { findClues } from './clues/clues.js';
 import { sampleOf } from './clues/sample.js';
 import { storyEndOf, trailKeyOf, Trails } from './clues/trails.js';
-import { createGroups } from './groups.js';
+import { type BelongsTo, createGroups } from './groups.js';
 import { listOf, type Totals } from './list.js';
 import type { Noise } from './noise.js';
 import type { ProblemList } from './problem.js';
@@ -25,6 +25,10 @@ export interface ProblemFinderOptions {
   filter?: ((record: LogRecord) => boolean) | undefined;
   /** How many of its latest occurrences each problem keeps. Default: 10. */
   occurrences?: number;
+}
+
+interface FinderOptions extends ProblemFinderOptions {
+  belongsTo?: BelongsTo | undefined;
 }
 
 /** A finder as hindlog's own readers use it. */
@@ -56,9 +60,9 @@ export const isEvidence = (record: LogRecord): boolean =>
   isFailure(record) || isCrashOrFreeze(record) || isFailedRequest(record);
 
 /** Turn `keepsTrails` off if `list` will be given them. */
-export function createFinder({ filter, occurrences = 10 }: ProblemFinderOptions, keepsTrails = true): Finder {
+export function createFinder({ filter, occurrences = 10, belongsTo }: FinderOptions, keepsTrails = true): Finder {
   const isFirst = createFirstSight(MEMORY);
-  const groups = createGroups();
+  const groups = createGroups(belongsTo);
   const sessions = new Sessions(filter);
   const settled = createTallies();
   const ownTrails = keepsTrails ? new Trails() : undefined;

@@ -28,7 +28,10 @@ export interface Groups {
 
 const withCause = (key: string, cause: string): string => `${key}\ncaused by\n${cause}`;
 
-export function createGroups(): Groups {
+/** Whether a problem is part of one with one more `*`, which a longer log has shown. Both are given by their ids. */
+export type BelongsTo = (id: string, widerId: string) => boolean;
+
+export function createGroups(belongsTo?: BelongsTo): Groups {
   const shapes = new Map<string, Shape>();
   const variants = new Map<string, Shape[]>();
   /** Keys whose `*` was found to stand for a name. */
@@ -58,7 +61,9 @@ export function createGroups(): Groups {
     const [owner, another] = new Set(Array.from(owners.get(key) ?? [], resolve));
     if (owner !== undefined && another === undefined) return owner;
     const shape = shapes.get(key);
-    return (shape && learnedKey(shape)) ?? key;
+    if (!shape) return key;
+    const toldKey = belongsTo && widerKeys(shape).find(([wider]) => belongsTo(idOf(key), idOf(wider)))?.[0];
+    return learnedKey(shape) ?? toldKey ?? key;
   }
 
   function addOne({ key, aliases = [], shape, spot }: Fingerprint): string {

@@ -100,14 +100,20 @@ test('in a collector it joins requests, and holds none of them up', async () => 
   expect(send.mock.calls[0][0].text).toMatch(/m0\n.*m1\n/);
 });
 
-test.each([{ send: 1 }, { wait: 0 }, { maxPerHour: 0 }, { known: 'abc' }, { mapStacks: 'maps' }, { to: 'ann' }])(
-  'refuses %j',
-  (options) => {
-    expect(() => alertSink({ send() {}, ...options })).toThrow(
-      new RegExp(`hindlog: .*${Object.keys(options)[0]}.* Use `),
-    );
-  },
-);
+test.each([
+  { send: 1 },
+  { wait: 0 },
+  { maxPerHour: 0 },
+  { known: 'abc' },
+  { mapStacks: 'maps' },
+  { to: 'ann' },
+  { state: '' },
+  { history: true },
+])('refuses %j', (options) => {
+  expect(() => alertSink({ send() {}, ...options })).toThrow(
+    new RegExp(`hindlog: .*${Object.keys(options)[0]}.* Use `),
+  );
+});
 
 test('the subject, the user and the story are those of one failure', async () => {
   const { log, alerts } = start();

@@ -19,11 +19,11 @@ export const PROBLEMS_STYLE = `
 .spark > * { flex: 1; min-height: 1px; background: var(--rule); }
 .spark > .some { min-height: 3px; background: light-dark(#dc362e, #f0665e); }
 [role='tab'] .total { margin-left: 5px; padding: 0 5px; border-radius: 8px; background: var(--bad); color: var(--ground); font-size: 10.5px; font-weight: 600; }
-.triage { display: flex; flex: none; align-items: center; gap: 12px; padding: 3px 10px; border-bottom: 1px solid var(--rule); }
+.triage { display: flex; flex: none; flex-wrap: wrap; align-items: center; gap: 0 12px; padding: 3px 10px; border-bottom: 1px solid var(--rule); }
 .triage label { display: flex; flex: none; align-items: center; gap: 5px; min-height: 24px; }
 .triage select { height: 24px; padding: 0 3px; }
-.left-out { display: flex; flex: 1; align-items: center; gap: 12px; }
-.left-out p { flex: 1; color: var(--soft); text-align: right; }
+.left-out { display: flex; flex: 1 1 300px; align-items: center; gap: 12px; }
+.left-out p { flex: 1; color: var(--soft); }
 .left-out input { width: auto; height: auto; accent-color: var(--accent); }
 
 .reach { display: flex; align-items: center; justify-content: space-between; gap: 8px; margin-bottom: 4px; font-size: 13px; font-weight: 600; }
@@ -48,6 +48,9 @@ export const PROBLEMS_STYLE = `
 @container (max-width: 800px) {
   .problems :is(.sessions, .last) { display: none; }
   .problems .users { padding-right: 12px; }
+  /* The column that it is sorted by stays in sight. */
+  .problems:has(.last[aria-sort='descending']) .last { display: block; }
+  .problems:has(.last[aria-sort='descending']) .users { display: none; }
 }
 @container (max-width: 520px) {
   .problems .trend { display: none; }

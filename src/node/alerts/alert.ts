@@ -4,11 +4,13 @@ import type { LogRecord } from '../../core/index.js';
 import { escapeControls, formatLine } from '../../core/internal.js';
 import { clueText } from '../../problems/clues/clues.js';
 import { describeFailure } from '../../problems/describe.js';
-import type { Problem } from '../../problems/problem.js';
 import { isFailedRequest, matchRequests } from '../../problems/requests.js';
+import type { JudgedProblem } from '../../problems/status/status.js';
 import { isCrashOrFreeze } from '../../read/records.js';
 import type { Step, Story } from '../../problems/story.js';
 import { cutText } from '../sinks/trim.js';
+import type { AlertKind, News } from './news.js';
+import { SPELL_MINUTES } from './rate.js';
 
 const MAX_SUBJECT = 150;
 const MAX_STORY = 50;
@@ -17,8 +19,14 @@ const MAX_AFTER = 10;
 const MAX_LINE = 500;
 const MAX_FAILURE = 4000;
 
+const HEADINGS: Record<AlertKind, string> = { new: 'New problem', regressed: 'Regression', rising: 'Sharp rise' };
+
+/** What `alertSink` gives to `send`. */
 export interface Alert {
-  readonly problem: Problem;
+  /** 'new' for a problem's first failure, 'regressed' if a resolved one is back, and 'rising' for a sharp rise. */
+  readonly kind: AlertKind;
+  /** As far as the sink's latest records show it. */
+  readonly problem: JudgedProblem;
   /** One short line, which is safe in a mail header. */
   readonly subject: string;
   /** Plain text: the problem, where it happened, and the records that led to it. */
@@ -53,10 +61,21 @@ function storyLines({ steps, omitted }: Story, failure: LogRecord, show: (record
 }
 
 /** `show` gives a record as it is to be printed. */
-export function describeProblem(problem: Problem, story: Story, show: (record: LogRecord) => LogRecord): Alert {
-  const { record, session, user, release, browser } = problem.occurrences.at(-1)!;
+export function describeProblem(
+  problem: JudgedProblem,
+  { kind, occurrence, entry: { rate } }: News,
+  story: Story,
+  show: (record: LogRecord) => LogRecord,
+): Alert {
+  const { record, session, user, release, browser } = occurrence;
+  const rise = `${rate.count} within ${SPELL_MINUTES} minutes, against a usual peak of ${Math.ceil(rate.peak)}`;
   const facts = {
-    ...{ Problem: problem.id, Failures: `${problem.count}`, Where: problem.location, Page: record.page?.url },
+    ...{
+      Problem: problem.id,
+      Failures: kind === 'rising' ? rise : `${problem.count}`,
+      Where: problem.location,
+      Page: record.page?.url,
+    },
     ...{ Browser: browser, Release: release, User: user, Session: session, Task: record.task },
   };
   // The problem's own title is that of its latest failure, which need not be this one.
@@ -66,7 +85,7 @@ export function describeProblem(problem: Problem, story: Story, show: (record: L
     : describeFailure(story.failures, show, matchRequests(requests)(story.failures));
   const title = escapeControls(cutText(own.title, MAX_LINE));
   const lines = [
-    `New problem: ${title}`,
+    `${HEADINGS[kind]}: ${title}`,
     '',
     ...Object.entries(facts).flatMap(([name, value]) =>
       value ? `${name}: ${escapeControls(cutText(value, MAX_LINE))}` : [],
@@ -76,6 +95,6 @@ export function describeProblem(problem: Problem, story: Story, show: (record: L
     ...storyLines(story, record, show),
   ];
   // A mail reader decodes whatever follows "=?" in a header.
-  const subject = shorten(`New problem: ${title.replaceAll('=?', '= ?')}`, MAX_SUBJECT);
-  return { problem, subject, text: shorten(`${lines.join('\n')}\n`, Infinity) };
+  const subject = shorten(`${HEADINGS[kind]}: ${title.replaceAll('=?', '= ?')}`, MAX_SUBJECT);
+  return { kind, problem, subject, text: shorten(`${lines.join('\n')}\n`, Infinity) };
 }
