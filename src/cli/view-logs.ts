@@ -34,6 +34,7 @@ interface Log {
   endedAt?: number | undefined;
 }
 
+/** A file that is created and deleted between two looks is missed. */
 const INTERVAL = 250;
 /** Long enough for a hidden tab, whose timers may run once a minute. */
 const KEEP_DELETED = 5 * 60_000;

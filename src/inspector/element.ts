@@ -10,10 +10,17 @@ import { ROWS_STYLE } from './styles/rows.js';
 import { isSupported, unsupportedMessage } from './support.js';
 import { IGNORE } from './ui/dom.js';
 
+/**
+ * `<hindlog-inspector>`. The attribute `ring` names a ring in IndexedDB, and `theme` is 'light' or 'dark', by default the
+ * system's. It is 600 px tall unless you style it.
+ *
+ * It asks the ring for new records four times a second, but has no timer while it is not displayed, or under jsdom or
+ * happy-dom. It runs outside zone.js's zone, and needs no inline style or script and no Trusted Types policy.
+ */
 export interface InspectorElement extends HTMLElement {
   /** The ring to follow, or the name of one in IndexedDB, or null for files only. Default: 'hindlog'. */
   ring: Ring | string | null;
-  /** Shows these logs in place of the ring. Files whose names end in `.map` are taken as source maps. */
+  /** Shows these logs in place of the ring, and resolves when they are read. Files whose names end in `.map` are taken as source maps. */
   open(files: Iterable<LogFile>): Promise<void>;
   /** Opens the details of a record, with its story if it is a failure, as soon as the ring or the files have it. */
   select(record: Pick<LogRecord, 'source' | 'seq'>): void;
@@ -116,7 +123,20 @@ function createClass(): CustomElementConstructor {
   };
 }
 
-/** Registers `<hindlog-inspector>`. It does nothing the second time, or where there is no DOM. */
+/**
+ * Registers `<hindlog-inspector>`. It does nothing the second time, or where there is no DOM.
+ *
+ * @example
+ * ```ts
+ * import { start } from 'hindlog/browser';
+ * import { defineInspector } from 'hindlog/inspector';
+ *
+ * defineInspector();
+ * const inspector = document.createElement('hindlog-inspector');
+ * inspector.ring = start().ring;
+ * document.body.append(inspector);
+ * ```
+ */
 export function defineInspector(): void {
   if (typeof customElements === 'undefined' || customElements.get(TAG)) return;
   // zone.js runs an element's callbacks in the zone where it was defined.

@@ -20,8 +20,9 @@ import { Sessions } from './sessions.js';
 import { scopeOf, type Scopes } from './story.js';
 import { Tally } from './tally.js';
 
+/** The options of `createProblemFinder`. */
 export interface ProblemFinderOptions {
-  /** Counts a failure if any of its records passes. */
+  /** Counts a failure if any of its records passes, as for `entryFilter({ start })`. Default: all pass. */
   filter?: ((record: LogRecord) => boolean) | undefined;
   /** How many of its latest occurrences each problem keeps. Default: 10. */
   occurrences?: number;

@@ -7,6 +7,7 @@ import { createFinder, type ProblemFinderOptions } from './finder.js';
 import type { Noise } from './noise.js';
 import type { Problem } from './problem.js';
 
+/** What `createProblemFinder` gives. */
 export interface ProblemFinder {
   /** Takes every record of a log, not only the errors. `mapped` is the same record after a stack mapper. */
   add(record: LogRecord, mapped?: LogRecord): void;
@@ -21,6 +22,8 @@ export interface ProblemFinder {
 
 /**
  * Finds the problems in a log, in memory that grows with its problems and sessions but not with its records.
+ * The records of one failure are joined if they come within 2,000 errors and failed requests of each other, and a
+ * duplicate is left out if it comes within 200,000.
  *
  * @example
  * ```ts

@@ -9,8 +9,11 @@ export interface Occurrence {
   readonly time: number;
   /** For a crash, the session that died. */
   readonly session: string | undefined;
+  /** The field `user`, `userId` or `user_id`. Of an object, its `id`, `email`, `username` or `name`. */
   readonly user: string | undefined;
+  /** The field `release`. Like the user and the browser, it may be taken from another record of the session. */
   readonly release: string | undefined;
+  /** A name such as 'Firefox', from the `page` that `start()` puts on error records. */
   readonly browser: string | undefined;
 }
 
@@ -32,13 +35,17 @@ export interface Problem {
   readonly title: string;
   /** Failures, not records. */
   readonly count: number;
+  /** How many different sessions had it. On a server, processes. */
   readonly sessions: number;
+  /** How many different users had it, of those that are known. */
   readonly users: number;
   /** Failures by the app-wide field `release`, oldest release first. */
   readonly releases: Readonly<Record<string, number>>;
   /** Failures by the browser's name, most first. Records without `page` are in none. */
   readonly browsers: Readonly<Record<string, number>>;
+  /** The time of its first failure, in milliseconds since the epoch. */
   readonly firstSeen: number;
+  /** The time of its latest. */
   readonly lastSeen: number;
   /** The function and file that threw or, where they are not known, the logger. It can be empty. */
   readonly location: string;
@@ -46,9 +53,9 @@ export interface Problem {
   readonly highlights: readonly string[];
   /** Set if all its failures are noise, which only `list({ all: true })` gives. */
   readonly noise?: Noise;
-  /** The strongest first. */
+  /** The eight strongest at most, the strongest first. */
   readonly clues: readonly Clue[];
-  /** Failures in equal parts of the log's time, which are the same for every problem. */
+  /** Failures in 24 equal parts of the log's time, which are the same for every problem. */
   readonly histogram: { readonly start: number; readonly end: number; readonly counts: readonly number[] };
   /** The latest ones, newest first. */
   readonly occurrences: readonly Occurrence[];

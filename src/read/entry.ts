@@ -3,6 +3,7 @@ import { check, isObject, isRecord } from '../core/internal.js';
 
 /** One line of a log that Python's Eliot wrote. */
 export interface EliotMessage {
+  /** The same in all the messages of a task. */
   readonly task_uuid: string;
   /** Its place in the task: [2, 1] is the first message of the action that stands second. */
   readonly task_level: readonly number[];

@@ -10,7 +10,9 @@ import { BLOCK, filesInTar, isTarHeader } from './tar.js';
 
 /** A line that was not read, or may be misread. */
 export interface LineProblem {
+  /** The file's name, as messages give it. */
   readonly file: string;
+  /** Counted from 1. */
   readonly line: number;
   /**
    * 'skipped' is no log entry, 'refused' is past a limit, and 'altered' was read with bytes replaced.
@@ -21,10 +23,11 @@ export interface LineProblem {
   readonly message: string;
 }
 
+/** The options of `readLog`. */
 export interface ReadLogOptions {
   /** What messages call the file. Default: a File's name, or 'input'. */
   name?: string;
-  /** Default: `console.warn` of the message. */
+  /** Told of each line that was not read, or may be misread. Default: `console.warn` of the message. */
   onProblem?: (problem: LineProblem) => void;
   /** The most that gzip may unpack to. Default: 1 GiB. */
   maxUnpackedBytes?: number;
@@ -112,6 +115,17 @@ async function* read(packed: Pieces, name: string, reading: Reading, depth = 0):
 /**
  * Yields the entries of a log file, in any of the forms in docs/log-files.md, in batches as its bytes arrive.
  * Throws a LogFileError, after what could be read, if it is no log, is damaged or unpacks to too much.
+ *
+ * @example
+ * ```ts
+ * import { readLog } from 'hindlog/tree';
+ *
+ * export async function countEntries(file: File): Promise<number> {
+ *   let count = 0;
+ *   for await (const entries of readLog(file)) count += entries.length;
+ *   return count;
+ * }
+ * ```
  */
 export function readLog(source: ByteSource, options: ReadLogOptions = {}): AsyncGenerator<LogEntry[]> {
   const isSource = Object(source) === source && ['getReader', 'stream', Symbol.asyncIterator].some((k) => k in source);

@@ -127,7 +127,20 @@ export function mapStacksWith(load: LoadMap, onMissing?: OnMissing): StackMapper
   };
 }
 
-/** Asks for each script's map once. A map that cannot be had or read goes to `onError`, and its frames stay as they are. */
+/**
+ * Makes a function that maps a record's stacks to the original source. It asks `find` for each script's map once.
+ * A map that cannot be had or read goes to `onError`, by default `console.warn`, and its frames stay as they are.
+ *
+ * @example
+ * ```ts
+ * import { createStackMapper } from 'hindlog/tree';
+ *
+ * export const mapStacks = createStackMapper(async (script) => {
+ *   const response = await fetch(`/private-maps/${encodeURIComponent(script.split('/').pop() ?? '')}.map`);
+ *   return response.ok ? response.text() : undefined;
+ * });
+ * ```
+ */
 export function createStackMapper(
   find: FindSourceMap,
   onError = (error: Error): void => console.warn('%s', error.message),

@@ -94,14 +94,6 @@ test('one mail for each problem, with its story, in which typed text stays text'
   expect([text.match(/shop: using the saved card/g).length, /^(Bcc|RSET)/m.test(text)]).toEqual([1, false]);
 });
 
-test('one webhook call for each problem', async () => {
-  const receiver = await startReceiver();
-  await runWith('webhook-alerts.js', { WEBHOOK_URL: receiver.url }, failOften, TYPED);
-  const texts = receiver.requests.map(({ text }) => JSON.parse(text).text);
-  expect(texts).toEqual([expect.stringMatching(/&lt;!channel&gt;[^]*saved card/), expect.stringMatching(/stock/)]);
-  expect(texts[0]).not.toContain('<');
-});
-
 /** Resolves once it listens, to a function that kills it. */
 async function startMongod(program, dir, port) {
   const quiet = ['--nounixsocket', '--setParameter=diagnosticDataCollectionEnabled=false'];

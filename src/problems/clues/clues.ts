@@ -1,4 +1,6 @@
 // Finds what a problem's stories have in common that those of the other problems lack.
+// Chance is judged by Fisher's exact test, with Bonferroni's correction for all that was tried. Healthy sessions will not
+// do for the comparison: they release no debug records.
 
 import type { Clue } from '../problem.js';
 import { logChance } from './fisher.js';

@@ -12,6 +12,7 @@ export const ACTIONS = ['resolve', 'mute', 'reopen'] as const;
 export type Action = (typeof ACTIONS)[number];
 
 export interface JudgedProblem extends Problem {
+  /** 'regressed' was resolved, and has failed in a later release. */
   readonly status: Status;
 }
 

@@ -5,12 +5,13 @@ import { sessionOf } from '../records.js';
 import { hasField } from './fields.js';
 import { compileQuery } from './query.js';
 
-/** An entry must meet all that are given. */
+/** An entry must meet all that are given. By default none is, and every entry passes. */
 export interface EntryFilterOptions {
   /** This level and above. */
   level?: LevelInput | undefined;
   /** This logger and those under it. */
   logger?: string | undefined;
+  /** The one page, worker or process that wrote it. */
   source?: string | undefined;
   /** A crash belongs to the session that died, not to the one that reported it. */
   session?: string | undefined;
@@ -20,11 +21,11 @@ export interface EntryFilterOptions {
   start?: number | undefined;
   /** Before this time. */
   end?: number | undefined;
-  /** Found, in any letter case, in any value or in the name of a field. */
+  /** Found, in any letter case, in any value or in the name of a field. From 8 characters on, in ids too. */
   text?: string | undefined;
   /** Fields and their values as text, such as `{ release: '2.3.0', 'user.id': '7' }`. */
   fields?: Readonly<Record<string, string>> | undefined;
-  /** JMESPath expressions. */
+  /** JMESPath expressions, such as `status == 'failed'`, which must all be true. */
   select?: readonly string[] | undefined;
 }
 
@@ -64,7 +65,17 @@ function textTest(text: string): EntryTest {
   };
 }
 
-/** Keeps or drops records and Eliot messages, in `formatLog` or wherever a Filter goes. Throws a SyntaxError for a bad query. */
+/**
+ * Keeps or drops records and Eliot messages, in `formatLog` or wherever a Filter goes. Throws a SyntaxError for a bad query.
+ *
+ * @example
+ * ```ts
+ * import { createProblemFinder, entryFilter } from 'hindlog/tree';
+ *
+ * const filter = entryFilter({ start: Date.now() - 3_600_000, fields: { release: '2.3.0' } });
+ * export const finder = createProblemFinder({ filter });
+ * ```
+ */
 export function entryFilter(options: EntryFilterOptions): EntryTest {
   checkKeys(options, 'entryFilter', [...TEXTS, 'level', 'start', 'end', 'fields', 'select']);
   for (const key of TEXTS)

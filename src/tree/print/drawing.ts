@@ -2,16 +2,19 @@
 
 import { createTheme, type Paint, type Palette, PALETTES, type Theme } from './theme.js';
 
+/** How the format 'text' looks. */
 export interface TextOptions {
   /** The most characters of a value; 0 is no limit. Default: 100. */
   fieldLimit?: number;
-  /** Fields to leave out. */
+  /** Fields to leave out. Default: none. */
   ignoreFields?: readonly string[];
-  /** Times and durations as the numbers they are. */
+  /** Times and durations as the numbers they are. Default: false. */
   raw?: boolean;
+  /** Times in this machine's zone, and not in UTC. Default: false. */
   localTimezone?: boolean;
+  /** Draw the trees with ASCII characters only. Default: false. */
   ascii?: boolean;
-  /** Print the frames of hindlog, of packages and of a source map's ignore list too. */
+  /** Print the frames of hindlog, of packages and of a source map's ignore list too. Default: false. */
   allFrames?: boolean;
   /** Colours for a terminal with this background. Default: no colour. */
   theme?: 'dark' | 'light' | undefined;

@@ -14,23 +14,25 @@ import { createLineWriter, createLiveWriter, createWholeWriter, map } from './wr
 
 export const FORMATS = ['text', 'ndjson', 'eliot', 'trace'] as const;
 
+/** The options of `formatLog`. */
 export interface FormatLogOptions extends TextOptions {
-  /** Default: 'text'. */
+  /** Trees, JSON Lines, Eliot's messages or Chrome's trace events. Default: 'text'. */
   format?: (typeof FORMATS)[number];
-  /** Keeps the entries that pass. Our own records keep the actions around them too. */
+  /** Keeps the entries that pass. Our own records keep the actions around them too. Default: all pass. */
   filter?: EntryTest | undefined;
-  /** Only tasks in which an action failed. */
+  /** Only tasks in which an action failed. Default: false. */
   failed?: boolean;
-  /** Only tasks that took longer than this many milliseconds. */
+  /** Only tasks that took longer than this many milliseconds. Default: any. */
   slowerThan?: number | undefined;
   /** With a filter, `failed` or `slowerThan`, also print the story of each failure that passes. For 'text' only. Default: true. */
   stories?: boolean;
   /** The most that is kept for printing, as the length of the records' JSON. Past it, a LogFileError is thrown. Default: 1 GiB. */
   maxBytes?: number;
+  /** From `createStackMapper`. Default: stacks stay as they are. */
   mapStacks?: StackMapper | undefined;
-  /** Write each of our tasks as it ends, and not when all the input is in. For 'text' only. */
+  /** Write each of our tasks as it ends, and not when all the input is in. For 'text' only. Default: false. */
   live?: boolean;
-  /** Told at the end how many entries were left out because they came twice, if any did. */
+  /** Told at the end how many entries were left out because they came twice, if any did. Default: none. */
   onDuplicates?: (count: number) => void;
 }
 
@@ -175,7 +177,18 @@ function checkOptions(options: FormatLogOptions): void {
   for (const key of callbacks) if (options[key] !== undefined) checkFunction(options[key], `formatLog.${key}`);
 }
 
-/** Writes `readLog(file)`, `ring.read()` or an array of entries, as trees or in another format. Yields the text in pieces. */
+/**
+ * Writes `readLog(file)`, `ring.read()` or an array of entries, as trees or in another format. Yields the text in pieces.
+ *
+ * @example
+ * ```ts
+ * import { formatLog, readLog } from 'hindlog/tree';
+ *
+ * export async function printFailedTasks(file: File): Promise<void> {
+ *   for await (const text of formatLog(readLog(file), { failed: true })) console.log(text);
+ * }
+ * ```
+ */
 export function formatLog(input: Input, options: FormatLogOptions = {}): AsyncGenerator<string> {
   const isIterable =
     typeof input === 'object' && [Symbol.iterator, Symbol.asyncIterator].some((key) => key in Object(input));

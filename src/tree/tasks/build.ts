@@ -102,7 +102,17 @@ export function buildTask(id: string, records: readonly LogRecord[]): Task {
 
 const byStart = (a: Task, b: Task): number => byTime(firstRecord(a.children[0]!), firstRecord(b.children[0]!));
 
-/** The tasks among these entries, oldest first. The entries may be late, shuffled, repeated or partly missing. */
+/**
+ * The tasks among these entries, oldest first. The entries may be late, shuffled, repeated or partly missing.
+ *
+ * @example
+ * ```ts
+ * import type { LogRecord } from 'hindlog';
+ * import { buildTasks } from 'hindlog/tree';
+ *
+ * export const countSlow = (records: LogRecord[]): number => buildTasks(records).filter((task) => task.duration > 500).length;
+ * ```
+ */
 export function buildTasks(entries: Iterable<LogEntry>): Task[] {
   check(Symbol.iterator in Object(entries), 'the entries of buildTasks', entries, 'an array of records');
   const [convert, isFirst] = [createEliotConverter(), createFirstSight()];

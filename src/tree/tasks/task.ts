@@ -2,30 +2,37 @@
 
 import type { LogRecord } from '../../core/index.js';
 
-/** Unlike a record, it has `children`. */
+/** One action in a task's tree. Unlike a record, it has `children`. */
 export interface ActionNode {
+  /** The `action` of its records. */
   readonly id: string;
   /** This and `status` are undefined if the log has only what was logged inside the action. */
   readonly type: string | undefined;
   /** 'started' if the log has no end for it. A cancelled action has 'failed', and `cancelled` on its `end`. */
   readonly status: LogRecord['status'];
-  /** Missing if it was evicted, or the action is wide. */
+  /** Its first record. Missing if it was evicted, or the action is wide. */
   readonly start: LogRecord | undefined;
+  /** Its last record. Missing if it has not ended. */
   readonly end: LogRecord | undefined;
+  /** The page, worker or process that ran it. */
   readonly source: string;
   /** When it began, moved a little where the clock's rounding would not fit it to its parent and siblings. */
   readonly time: number;
+  /** Milliseconds. Undefined if it has not ended. */
   readonly duration: number | undefined;
-  /** In call order. */
+  /** The actions and records inside it, in call order. */
   readonly children: readonly TaskNode[];
 }
 
 export type TaskNode = ActionNode | LogRecord;
 
+/** An outermost action with all that happened inside it, on any thread. */
 export interface Task {
+  /** The `task` of its records. */
   readonly id: string;
+  /** When it began, in milliseconds since the epoch. */
   readonly time: number;
-  /** From its first record to its last. */
+  /** Milliseconds from its first record to its last. */
   readonly duration: number;
   /** One of its actions failed. Being cancelled is no failure. */
   readonly failed: boolean;
