@@ -4,7 +4,7 @@ import type { Sink } from '../core/index.js';
 import type { Alert } from '../node/alerts/alert.js';
 import { DEFAULT_STATE } from '../node/state/state-file.js';
 import { UsageError } from './command.js';
-import { stackMapperOf } from './source-maps.js';
+import { followSourceMaps } from './source-maps.js';
 import { STATE_HELP } from './state-flag.js';
 
 /** Whoever knows such an address can post to it, so it is no flag and is never printed. */
@@ -39,7 +39,7 @@ export async function webhookSinkOf(flags: { state?: string; 'source-maps'?: str
   }
   checkAddress(address);
   if (flags.state === '') throw new UsageError('--state cannot be empty. Name a JSON file.');
-  const mapStacks = await stackMapperOf('collect', flags['source-maps']);
+  const mapStacks = await followSourceMaps('collect', flags['source-maps']);
   const { alertSink } = await import('../node/alerts/alert-sink.js');
   return alertSink({
     state: flags.state ?? DEFAULT_STATE,

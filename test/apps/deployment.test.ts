@@ -1,4 +1,5 @@
-// Runs the service's command and the nginx configuration of docs/collector.md. Only their paths and ports are changed.
+// Runs the service's command and the nginx configuration of docs/collector.md, and that of docs/inspector.md.
+// Only their paths and ports are changed.
 import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
@@ -9,6 +10,8 @@ import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished } from 'vitest';
 import { launchChromium } from '../browser/support/engines.ts';
 import { startServer } from '../browser/support/server.ts';
+import { folderWith, launch } from '../cli/support.ts';
+import { drive } from '../inspector/driver.ts';
 import { freePort, lines, readLogs, startProgram, tempDir, testWith, untilListening } from '../node/support.ts';
 import { env, run, samplesIn } from '../package/project.ts';
 import { range } from '../support/capture.ts';
@@ -30,14 +33,14 @@ async function startService(logs, port) {
 }
 
 /** Besides the manual's server, nginx has one for the shop, whose pages must be on https. */
-async function startNginx(program, { collectorPort, shop }) {
+async function startNginx(program, { page = PAGE, upstream, shop }) {
   const [dir, port] = [tempDir(), await freePort()];
   const subject = ['-subj', `/CN=${HOST}`, '-addext', `subjectAltName=DNS:${HOST}`];
   const files = ['-keyout', 'privkey.pem', '-out', 'fullchain.pem'];
   await run(dir, 'openssl', 'req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-days', '1', ...subject, ...files);
-  const printed = samplesIn(PAGE, 'nginx')[0]
+  const printed = samplesIn(page, 'nginx')[0]
     .replace('443', `127.0.0.1:${port}`)
-    .replaceAll('4680', collectorPort)
+    .replaceAll(/\b468[01]\b/g, upstream)
     .replaceAll('/etc/hindlog', dir);
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((use) => `${use}_temp_path ${use};`);
   writeFileSync(
@@ -46,7 +49,7 @@ async function startNginx(program, { collectorPort, shop }) {
     http {
       access_log off; ${temporary.join(' ')}
       ${printed}
-      server { listen 127.0.0.1:${port} ssl; server_name shop.example.com; location / { proxy_pass ${shop}; } }
+      ${shop ? `server { listen 127.0.0.1:${port} ssl; server_name shop.example.com; location / { proxy_pass ${shop}; } }` : ''}
     }`,
   );
   startProgram(program, ['-p', dir, '-c', 'nginx.conf', '-e', 'error.log']);
@@ -59,7 +62,7 @@ async function deploy(program) {
   const shop = await startServer({ policy: `default-src 'self'; connect-src https://${HOST}` });
   onTestFinished(shop.close);
   const service = await startService(logs, collectorPort);
-  const { port, ca } = await startNginx(program, { collectorPort, shop: shop.origin });
+  const { port, ca } = await startNginx(program, { upstream: collectorPort, shop: shop.origin });
 
   /** `from` is an address on loopback. */
   async function ask(path, { from, body, headers } = {}) {
@@ -131,4 +134,24 @@ test('the metrics stay private, and a page can read that its batch is too large'
   const origin = 'https://shop.example.com';
   const { status, headers } = await ask('/', { body: lines([0], { message: 'x'.repeat(1.5e6) }), headers: { origin } });
   expect([status, headers['access-control-allow-origin']]).toEqual([413, origin]);
+});
+
+test('a team resolves a problem in one view, behind TLS and a password', async (program) => {
+  const [password, upstream] = ['the team knows it', await freePort()];
+  const cwd = folderWith({ 'a.log': lines([0], { level: 'error' }) });
+  const { child } = launch(cwd, ['view', 'a.log', `--port=${upstream}`], { HINDLOG_VIEW_PASSWORD: password });
+  await once(child.stdout, 'data');
+  const { port } = await startNginx(program, { page: 'docs/inspector.md', upstream });
+  const args = ['--no-proxy-server', '--host-resolver-rules=MAP *.example.com 127.0.0.1, MAP * ~NOTFOUND'];
+  const browser = await launchChromium({ acceptInsecureCerts: true, args });
+  onTestFinished(() => browser.close());
+  const { tab, sees, click, press } = drive(await browser.newPage());
+  await tab.authenticate({ username: 'ann', password });
+  await tab.goto(`https://problems.example.com:${port}/`);
+  await sees('#problems-0').toHaveLength(1);
+  await click('#problems-0');
+  await sees('.actions :enabled').toEqual(['Resolve', 'Mute']);
+  await press('Resolve');
+  await sees('.empty h2').toEqual(['No open problems']);
+  expect(readFileSync(join(cwd, 'hindlog-problems.json'), 'utf8')).toContain('"resolved"');
 });

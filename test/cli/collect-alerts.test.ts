@@ -1,4 +1,6 @@
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startReceiver } from '../http/receiver.ts';
 import { record } from '../support/capture.ts';
@@ -9,12 +11,12 @@ let seq = 0;
 const fails = (message, release) => record(++seq, { level: 'error', message, time: Date.now(), fields: { release } });
 
 /** Starts a collector, gives it these records and stops it. */
-async function collect(cwd, webhook, records, beforeStop) {
-  const { child, output, done } = launch(cwd, ['collect', '--port', '0'], { HINDLOG_ALERT_WEBHOOK: webhook });
+async function collect(cwd, webhook, records, beforeStop, flags = []) {
+  const { child, output, done } = launch(cwd, ['collect', '--port', '0', ...flags], { HINDLOG_ALERT_WEBHOOK: webhook });
   await once(child.stdout, 'data');
-  const answer = await fetch(/http:\S+/.exec(output.stdout)[0], { method: 'POST', body: ndjson(records) });
-  expect(answer.status).toBe(200);
-  await beforeStop?.();
+  const post = (some) => fetch(/http:\S+/.exec(output.stdout)[0], { method: 'POST', body: ndjson(some) });
+  expect((await post(records)).status).toBe(200);
+  await beforeStop?.(post);
   child.kill('SIGTERM');
   return done;
 }
@@ -36,6 +38,36 @@ test('posts what is new and what is back to a webhook, and heeds hindlog problem
   for (const release of ['1.0', '1.1', '1.1'])
     expect(await collect(cwd, receiver.url, log(release))).toMatchObject({ code: 0, stderr: '' });
   expect(bodies().slice(2)).toMatchObject([{ kind: 'regressed', problem: { id: cart.problem.id } }]);
+}, 60_000);
+
+test('a release whose maps came after the start brings a problem back under its id', async () => {
+  const map = JSON.stringify({
+    version: 3,
+    sources: ['src/cart.js'],
+    sourcesContent: ['function total() { throw a; }'],
+    names: [],
+    mappings: 'AAAmB',
+  });
+  const [cwd, receiver] = [folderWith({ 'dist/app-1.js.map': map }), await startReceiver()];
+  const bodies = () => receiver.requests.map(({ text }) => JSON.parse(text));
+  const thrown = (build) => ({
+    ...fails('failed', `${build}.0`),
+    error: {
+      name: 'Error',
+      message: 'no cart',
+      stack: `Error: no cart\n    at a (https://shop.test/app-${build}.js:1:1)`,
+    },
+  });
+  const maps = ['--source-maps', 'dist'];
+  async function release(post) {
+    await expect.poll(bodies, { timeout: 20_000 }).toMatchObject([{ problem: { location: 'total (src/cart.js:1)' } }]);
+    expect((await hindlog(cwd, 'problems', 'logs', ...maps, '--resolve', bodies()[0].problem.id)).code).toBe(0);
+    writeFileSync(join(cwd, 'dist/app-2.js.map'), map);
+    await post([thrown(2)]);
+    await expect.poll(bodies, { timeout: 20_000 }).toHaveLength(2);
+  }
+  await collect(cwd, receiver.url, [thrown(1)], release, maps);
+  expect(bodies()[1]).toMatchObject({ kind: 'regressed', problem: { id: bodies()[0].problem.id } });
 }, 60_000);
 
 test('a webhook that fails costs no record, and its address is not printed', async () => {
