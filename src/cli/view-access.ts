@@ -8,8 +8,8 @@ const PASSWORD = 'HINDLOG_VIEW_PASSWORD';
 /** Wrong guesses are not limited, since behind a proxy that would let anyone lock the team out. */
 const MIN_LENGTH = 12;
 
-export const ACCESS_HELP = `      --host HOST         where to listen (default: 127.0.0.1); beyond loopback it needs a password,
-                          from ${PASSWORD} in the environment`;
+export const ACCESS_HELP = `      --host HOST             where to listen (default: 127.0.0.1); beyond loopback it needs a password,
+                              from ${PASSWORD} in the environment`;
 
 const LOOPBACK = /^(127(\.\d{1,3}){3}|localhost|\[::1\])(:\d+)?$/i;
 

@@ -52,6 +52,19 @@ export class HeldFile {
     }
   }
 
+  get isJsonLines(): boolean {
+    return this.endsInNewline && this.#start.toString('latin1', 0, 2) === '{"';
+  }
+
+  /** The first offset at or after this one at which a line begins. */
+  lineStartFrom(offset: number): number {
+    for (let at = offset - 1; at < this.size; at += PACKED_HEAD) {
+      const found = this.#bytesAt(at, PACKED_HEAD).indexOf(10);
+      if (found >= 0) return at + found + 1;
+    }
+    return this.size;
+  }
+
   #bytesAt(position: number, length: number): Buffer {
     const bytes = Buffer.alloc(length);
     return bytes.subarray(0, readSync(this.#fd, bytes, 0, length, position));

@@ -1,12 +1,13 @@
 // The logs that `hindlog view` follows. A log keeps its number and its offsets while rotation renames, copies or packs it.
 
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { later } from '../core/internal.js';
-import { cannotRead, listLogs } from './files.js';
+import { cannotRead, logsIn } from './files.js';
 import { HeldFile, inodeOf } from './view-file.js';
+import { newestParts } from './view-newest.js';
 
 /** What the page is told of a log. */
 export interface LogStatus {
@@ -14,13 +15,22 @@ export interface LogStatus {
   readonly size: number;
   /** 'growing' may be continued where it stops. 'whole' is to be read as a finished file. 'gone' has no bytes left. */
   readonly state: 'growing' | 'whole' | 'gone';
+  /** Set if the logs are more than a page can hold. It should leave out the bytes before this offset. */
+  readonly from?: number | undefined;
+  /** Why it is not up to date. */
+  readonly error?: string | undefined;
 }
 
-export interface FollowedLogs {
-  /** Looks at the disk, and gives every log so far, oldest first. */
+export interface ServedLogs {
+  /** Looks for news, and gives every log so far, oldest first. */
   list(): LogStatus[];
-  bytes(index: number, from: number, to: number): AsyncIterable<Buffer> | undefined;
+  bytes(index: number, from: number, to: number): AsyncIterable<Buffer> | Buffer[] | undefined;
   close(): void;
+}
+
+export interface FollowedLogs extends ServedLogs {
+  /** The files as they are named now, oldest first. */
+  readonly paths: () => string[];
 }
 
 interface Log {
@@ -67,10 +77,10 @@ async function* unpacked(file: HeldFile, from: number, to: number): AsyncGenerat
   }
 }
 
-function statusOf({ name, size, file, endedAt }: Log): LogStatus {
+function statusOf({ name, size, file, endedAt }: Log, from: number | undefined): LogStatus {
   if (!file) return { name, size, state: 'gone' };
   const mayGrow = !file.isPacked && !endedAt && (file.endsInNewline || !isSettled(file.stats.mtimeMs));
-  return { name, size, state: mayGrow ? 'growing' : 'whole' };
+  return { name, size, state: mayGrow ? 'growing' : 'whole', from };
 }
 
 /** Follows these files, and the logs in these folders. */
@@ -84,9 +94,9 @@ export function followLogs(paths: readonly string[], onProblem: (message: string
     return paths.flatMap((path) => {
       try {
         const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
-        return isFolder ? listLogs([path]) : [...rotationsOf(path, began), path];
+        return isFolder ? logsIn(path) : [...rotationsOf(path, began), path];
       } catch {
-        // A folder may be empty or away for a moment.
+        // A folder may be away for a moment.
         return [];
       }
     });
@@ -172,9 +182,11 @@ export function followLogs(paths: readonly string[], onProblem: (message: string
 
   poll();
   return {
+    paths: () => listPaths().filter((path) => existsSync(path)),
     list() {
       scan();
-      return logs.map(statusOf);
+      const offsets = newestParts(logs);
+      return logs.map((log) => statusOf(log, offsets.get(log)));
     },
     bytes(index, from, to) {
       const { file, size = 0, unpack } = logs[index] ?? {};

@@ -5,8 +5,9 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import { pipeline } from 'node:stream/promises';
 import type { StateFile } from '../node/state/state-file.js';
 import type { Access, Reply } from './view-access.js';
-import type { FollowedLogs } from './view-logs.js';
+import type { ServedLogs } from './view-logs.js';
 import { answerMarks } from './view-marks.js';
+import type { Questions } from './view-questions.js';
 
 const HEADERS = {
   'content-security-policy':
@@ -29,13 +30,15 @@ const PAGE = `<!doctype html>
 `;
 const STYLE = ':root { color-scheme: light dark } body { margin: 0 } hindlog-inspector { height: 100dvh }';
 
+export interface Served {
+  readonly logs: ServedLogs;
+  readonly questions: Questions;
+  /** Paths of source maps. */
+  readonly maps: readonly string[];
+}
+
 /** Serves the inspector with these logs and source maps, each by its number, so that no request can name a path. */
-export function createViewServer(
-  logs: FollowedLogs,
-  maps: readonly string[],
-  access: Access,
-  state: StateFile,
-): Server {
+export function createViewServer({ logs, questions, maps }: Served, access: Access, state: StateFile): Server {
   // The numbers mean nothing to another run on the same port, so a page must be able to tell.
   const run = randomUUID();
   // The maps come after the logs that were there at the start, and later logs after the maps.
@@ -57,7 +60,8 @@ export function createViewServer(
     if (refusal) return reply(refusal);
     if (url === '/marks') return reply(await answerMarks(request, state));
     if (method !== 'GET' && method !== 'HEAD') return head(405, 'text/plain').end('Only GET is served.\n');
-    const [route = '', query] = url.split('?');
+    const [route = '', search] = url.split('?');
+    const query = new URLSearchParams(search);
     if (route === '/') return head(200, 'text/html').end(PAGE);
     if (route === '/view.css') return head(200, 'text/css').end(STYLE);
     if (route === '/view.js') return send(new URL('view-page.bundle.js', import.meta.url), 'text/javascript');
@@ -66,11 +70,15 @@ export function createViewServer(
       const all = [...listed.slice(0, firstMap), ...mapList, ...listed.slice(firstMap)];
       return head(200, 'application/json').end(JSON.stringify(all));
     }
+    if (route === '/records') return pipeline(questions.records(query), head(200, 'application/x-ndjson'));
+    if (route === '/problems') {
+      const list = await questions.problems(query);
+      return head(200, 'application/json').end(JSON.stringify(list));
+    }
     const index = Number(/^\/files\/(\d+)$/.exec(route)?.[1]);
     const map = maps[index - firstMap];
     if (map) return send(map, 'application/octet-stream');
-    const range = new URLSearchParams(query);
-    const [from, to] = [Number(range.get('from') ?? 0), Number(range.get('to') ?? Number.MAX_SAFE_INTEGER)];
+    const [from, to] = [Number(query.get('from') ?? 0), Number(query.get('to') ?? Number.MAX_SAFE_INTEGER)];
     if (![from, to].every((offset) => Number.isSafeInteger(offset) && offset >= 0))
       return head(400, 'text/plain').end('"from" and "to" must be counts of bytes.\n');
     const bytes = logs.bytes(index < firstMap ? index : index - maps.length, from, to);

@@ -9,17 +9,17 @@ import { createHistogram } from './controls/histogram.js';
 import { createStatus, type EmptyReason } from './controls/status.js';
 import { createToolbar } from './controls/toolbar.js';
 import { createTriageBar } from './controls/triage-bar.js';
+import { createAnswers } from './data/answers.js';
 import { download } from './data/download.js';
 import { combine, createFilterCache } from './data/filter-cache.js';
 import type { LogFile } from './data/load-files.js';
-import { createProblemIndex } from './data/problem-index.js';
 import type { TeamMarks } from './data/served-marks.js';
 import { type Followed, Source, type SourceEvents } from './data/source.js';
 import { Triage } from './data/triage.js';
 import { createDetails } from './details/details.js';
 import { h } from './ui/dom.js';
 import { createUpdater, type Work } from './ui/scheduler.js';
-import type { RecordId, ViewState } from './view-state.js';
+import { isSameRecord, type RecordId, type ViewState } from './view-state.js';
 import { createListView } from './views/list-view.js';
 import { createProblemsView } from './views/problems-view.js';
 import { createTableView } from './views/table-view.js';
@@ -54,7 +54,7 @@ export function createApp(): App {
   const { update, restart } = createUpdater(draw);
   const sourceEvents: SourceEvents = { onChange: () => void update(), onNotice: (notice) => status.notify(notice) };
   const source = new Source(sourceEvents);
-  const index = createProblemIndex(sourceEvents);
+  const index = createAnswers(source, sourceEvents);
   const triage = new Triage(index);
   const events: ViewEvents = {
     onSelect: select,
@@ -65,8 +65,8 @@ export function createApp(): App {
   const [problems, list, tree] = [createProblemsView(events, triage), createListView(events), createTreeView(events)];
   const views = [problems, list, tree, createTableView(events)];
   let view: View = list;
-  const filterBar = createFilterBar((test) => setFilters(combine(test, filters.range)));
-  const histogram = createHistogram((range) => setFilters(combine(filters.byBar, range)));
+  const filterBar = createFilterBar((bar) => setFilters(combine(bar, filters.range)));
+  const histogram = createHistogram((range) => setFilters(combine(filters.bar, range)));
   const triageBar = createTriageBar(triage, problems.sortBy, restart);
   const details = createDetails({
     onClose: closeDetails,
@@ -75,7 +75,10 @@ export function createApp(): App {
     onAction: (action, problem) => triage.act(action, problem),
     // Part of the log, or a file that was dropped here, need not have the newest release.
     canAct: () => triage.team && !!source.live && !source.loading,
-    onShowTask(record) {
+    storyOf: index.storyOf,
+    onShowTask(shown) {
+      const record = source.log.records.findLast((each) => isSameRecord(each, shown));
+      if (!record) return status.notify({ message: 'This task is older than the records that the page holds.' });
       setView(tree, record);
       tree.grid.element.focus();
     },
@@ -118,15 +121,16 @@ export function createApp(): App {
   function* draw(): Work {
     if (!unmount) return;
     const { log, loading } = source;
-    if (isOpening && (log.failures || !loading)) {
-      if (log.failures) showView(problems);
+    const mayHaveProblems = log.failures > 0 || source.isPartial;
+    if (isOpening && (mayHaveProblems || !loading)) {
+      if (mayHaveProblems) showView(problems);
       else if (view === problems) showView(list);
       isOpening = false;
     }
-    if (awaited) findAwaited(awaited.id, awaited.isExpected && !loading);
+    if (awaited) findAwaited(awaited.id, awaited.isExpected && !loading && !(source.isPartial && index.isPending));
     showToolbar();
     filterBar.offer(log);
-    const matching = yield* filterByBar(log.records, filters.byBar);
+    const matching = yield* filterByBar(log.records, filters.bar?.test);
     const records = yield* filterByTime(matching, filters.byTime);
     // Behind another view, the problems are only a number on their tab, which can wait.
     if (view === problems) void countProblems();
@@ -151,11 +155,14 @@ export function createApp(): App {
   function countProblems(): Promise<void> {
     const { log, mapStacks, loading } = source;
     const all = triage.showsAll;
-    return index.update(unmount && { log, test: filters.both, mapStacks, all, isLoading: !!loading });
+    const options = { ...filters.bar?.options, ...filters.range };
+    return index.update(unmount && { log, test: filters.both, options, mapStacks, all, isLoading: !!loading });
   }
 
-  function findAwaited({ source: from, seq }: RecordId, isOverdue: boolean): void {
-    const record = source.log.records.findLast((each) => each.seq === seq && each.source === from);
+  function findAwaited(id: RecordId, isOverdue: boolean): void {
+    const listed = index.list.problems.flatMap(({ occurrences }) => occurrences.map(({ record }) => record));
+    const isIt = (record: LogRecord): boolean => isSameRecord(record, id);
+    const record = source.log.records.findLast(isIt) ?? listed.find(isIt);
     if (record) {
       select(record);
       view.reveal(record);

@@ -133,21 +133,26 @@ inBrowsers(
       }
     });
 
-    test('1,000,000 records in hindlog view', async () => {
+    test('a file of 1,000,000 records', async () => {
       const cwd = folderWith();
       for (let from = 0; from < 1e6; from += 1e4)
         appendFileSync(join(cwd, 'big.log'), ndjson(range(from, from + 1e4).map(recordAt)));
       const tab = await web.open();
       await tab.setViewport({ width: 1200, height: 700 });
       await tab.evaluateOnNewDocument(installProbe);
-      await tab.goto((await startView(cwd, 'big.log')).url, { waitUntil: 'domcontentloaded' });
-      const figures = await tab.evaluate(async () => ({
-        firstRows: await probe.until(() => probe.find('.body > *'), 0),
-        loaded: await probe.loaded(0),
-        problems: await probe.counted(1000, 0),
-        filter: (probe.find('#tab-records').click(), await probe.filter()),
-        heapMB: (gc(), Math.round(performance.memory.usedJSHeapSize / 1e6)),
-      }));
+      await tab.goto((await startView(folderWith(), '.')).url);
+      const began = await tab.evaluate(() => performance.now());
+      await (await tab.evaluateHandle(() => probe.find('[type=file]'))).uploadFile(join(cwd, 'big.log'));
+      const figures = await tab.evaluate(
+        async (since) => ({
+          firstRows: await probe.until(() => probe.find('.body > *'), since),
+          loaded: await probe.loaded(since),
+          problems: await probe.counted(1000, since),
+          filter: (probe.find('#tab-records').click(), await probe.filter()),
+          heapMB: (gc(), Math.round(performance.memory.usedJSHeapSize / 1e6)),
+        }),
+        began,
+      );
       console.log('1,000,000 records, in ms:', { ...figures, scrolling: await traceTasks(tab, () => probe.scroll()) });
 
       // The list is taller than a browser lays out, and its last row must still be in reach.

@@ -2,6 +2,7 @@ import { testAccess } from '../inspector/access.ts';
 import { testFiles, testTransfers } from '../inspector/files.ts';
 import { testHost } from '../inspector/host.ts';
 import { testInput } from '../inspector/input.ts';
+import { testLargeView } from '../inspector/large.ts';
 import { testLive } from '../inspector/live.ts';
 import { testPolicy } from '../inspector/policy.ts';
 import { testProblems } from '../inspector/problems.ts';
@@ -20,6 +21,7 @@ const PARTS = {
     testProblems,
     testTriage,
     testSharedView,
+    testLargeView,
     testLive,
     testFiles,
     testSourceMaps,

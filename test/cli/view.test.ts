@@ -30,7 +30,7 @@ test('serves the named files and no others, on loopback, to its own host name on
 });
 
 test.each([
-  [[], 2, 'name at least one log file'],
+  [[], 2, 'name a folder or a log file'],
   [['a.csv'], 1, 'a.csv is not a hindlog or Eliot log'],
 ])('does not start for %j', async (args, code, message) => {
   const result = await hindlog(folderWith({ 'a.csv': 'a,b\n' }), 'view', ...args);

@@ -1,8 +1,9 @@
 import type { Level } from '../../core/index.js';
-import { entryFilter, type EntryFilterOptions, type EntryTest } from '../../read/filter/filter.js';
+import { entryFilter, type EntryFilterOptions } from '../../read/filter/filter.js';
 import { compileQuery } from '../../read/filter/query.js';
 import { numberText, short } from '../ui/cells.js';
 import { button, fill, h, setText } from '../ui/dom.js';
+import type { BarFilter } from '../data/filter-cache.js';
 import { FACETS, type Log } from '../data/log.js';
 
 export const FILTER_NAMES = ['text', 'level', 'logger', 'source', 'session', 'query'] as const;
@@ -39,7 +40,7 @@ function withParents(names: string[]): string[] {
   return [...new Set([...all, ...names])].filter(Boolean).sort();
 }
 
-export function createFilterBar(onChange: (test: EntryTest | undefined) => void): FilterBar {
+export function createFilterBar(onChange: (filter: BarFilter | undefined) => void): FilterBar {
   const input = (name: string, label: string, placeholder: string): HTMLInputElement =>
     h('input', { name, type: 'search', 'aria-label': label, placeholder, autocomplete: 'off', spellcheck: 'false' });
   const select = (name: string, label: string): HTMLSelectElement => h('select', { name, 'aria-label': label });
@@ -104,7 +105,7 @@ export function createFilterBar(onChange: (test: EntryTest | undefined) => void)
       fields: picked.size ? Object.fromEntries(picked) : undefined,
       select: goodQuery ? [goodQuery] : undefined,
     };
-    onChange(Object.values(options).some(Boolean) ? entryFilter(options) : undefined);
+    onChange(Object.values(options).some(Boolean) ? { options, test: entryFilter(options) } : undefined);
   }
   element.addEventListener('input', read);
 

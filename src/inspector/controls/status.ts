@@ -38,6 +38,9 @@ const EMPTY = {
 
 export type EmptyReason = keyof typeof EMPTY;
 
+const PARTIAL =
+  'Problems and their stories cover the whole log. The other views and the export have its newest records.';
+
 /** A followed log can go on giving notices for days. */
 const MAX_NOTICES = 100;
 
@@ -49,6 +52,7 @@ export function createStatus({ onImport, onResetFilters, onCloseFiles }: StatusE
   const close = button('Close', onCloseFiles);
   const empty = h('div', { class: 'empty', role: 'status' });
   let reason: EmptyReason | undefined;
+  let hasToldOfPart = false;
 
   function showEmpty(next: typeof reason): void {
     empty.hidden = !next;
@@ -64,7 +68,7 @@ export function createStatus({ onImport, onResetFilters, onCloseFiles }: StatusE
     reason = next;
   }
 
-  return {
+  const status: Status = {
     notices,
     empty,
     line: h('div', 'statusline', state, close, progress, count),
@@ -84,7 +88,7 @@ export function createStatus({ onImport, onResetFilters, onCloseFiles }: StatusE
       else notices.append(notice);
       if (notices.children.length > MAX_NOTICES) notices.firstChild!.remove();
     },
-    show({ log, live, loading, fileNames, showsRing }, shown, empty) {
+    show({ log, live, loading, fileNames, showsRing, isPartial }, shown, empty) {
       const total = log.records.length;
       const halted = live?.paused ? 'Paused' : live?.disconnected ? 'hindlog view does not answer' : undefined;
       state.className = `state ${live ? (halted ? 'paused' : 'live') : ''}`;
@@ -94,9 +98,16 @@ export function createStatus({ onImport, onResetFilters, onCloseFiles }: StatusE
       if (loading?.fraction === undefined) progress.removeAttribute('value');
       else progress.value = loading.fraction;
       const part = shown < total ? `${numberText(shown)} of ` : '';
-      setText(count, loading ? `Reading… ${counted(loading.count, 'record')}` : part + counted(total, 'record'));
+      const held = `${isPartial ? (part ? 'the newest ' : 'The newest ') : ''}${counted(total, 'record')}`;
+      setText(count, loading ? `Reading… ${counted(loading.count, 'record')}` : part + held);
+      if (isPartial && !hasToldOfPart) status.notify({ message: PARTIAL });
+      hasToldOfPart ||= isPartial;
       const noRecords = showsRing ? 'live' : live ? 'waiting' : 'nothing';
-      showEmpty(empty && (loading ? 'loading' : shown ? empty : total ? 'filtered' : noRecords));
+      showEmpty(
+        empty &&
+          (loading ? 'loading' : shown || (isPartial && empty === 'counting') ? empty : total ? 'filtered' : noRecords),
+      );
     },
   };
+  return status;
 }

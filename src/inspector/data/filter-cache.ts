@@ -1,5 +1,5 @@
 import type { LogRecord } from '../../core/index.js';
-import { entryFilter, type EntryTest } from '../../read/filter/filter.js';
+import { entryFilter, type EntryFilterOptions, type EntryTest } from '../../read/filter/filter.js';
 import type { TimeRange } from '../controls/histogram.js';
 import type { Work } from '../ui/scheduler.js';
 
@@ -24,15 +24,26 @@ export function createFilterCache(): (
   };
 }
 
+/** What the filter bar asks for, and its test. */
+export interface BarFilter {
+  readonly options: EntryFilterOptions;
+  readonly test: EntryTest;
+}
+
 /** The filter bar's test and the histogram's range, apart and together. */
 export interface Filters {
-  readonly byBar: EntryTest | undefined;
+  readonly bar: BarFilter | undefined;
   readonly range: TimeRange | undefined;
   readonly byTime: EntryTest | undefined;
   readonly both: EntryTest | undefined;
 }
 
-export function combine(byBar: EntryTest | undefined, range: TimeRange | undefined): Filters {
+export function combine(bar: BarFilter | undefined, range: TimeRange | undefined): Filters {
   const byTime = range && entryFilter(range);
-  return { byBar, range, byTime, both: byBar && byTime ? (entry) => byTime(entry) && byBar(entry) : (byBar ?? byTime) };
+  return {
+    bar,
+    range,
+    byTime,
+    both: bar && byTime ? (entry) => byTime(entry) && bar.test(entry) : (bar?.test ?? byTime),
+  };
 }

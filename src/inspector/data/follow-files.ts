@@ -2,8 +2,8 @@
 
 import { later, OWN_REQUEST } from '../../core/internal.js';
 import { piecesOf } from '../../read/bytes.js';
-import type { Follower } from './follower.js';
-import { createLoader, type Loader, MAX_RECORDS } from './load-files.js';
+import type { Follower, Get } from './follower.js';
+import { createLoader, type Loader, type LoadEvents } from './load-files.js';
 import { Log } from './log.js';
 import { nameFiles, type SourceEvents, type Source } from './source.js';
 
@@ -12,6 +12,8 @@ interface Served {
   readonly name: string;
   readonly size: number;
   readonly state?: 'growing' | 'whole' | 'gone';
+  readonly from?: number;
+  readonly error?: string;
 }
 
 /** A file's parser, kept between reads because a read can end in the middle of a line. */
@@ -22,11 +24,14 @@ interface Reader {
 }
 
 interface Position {
+  /** Where reading began. */
+  from: number;
   offset: number;
   reader?: Reader | undefined;
 }
 
 const INTERVAL = 750;
+const MAX_RECORDS = 200_000;
 
 function openReader(load: Loader, name: string, isRepeat: boolean): Reader {
   let give: (bytes?: AsyncIterable<Uint8Array>) => void;
@@ -60,17 +65,19 @@ export function followFiles(source: Source, events: SourceEvents): Follower {
   let [stopped, total] = [false, 0];
   let run: string | null | undefined;
 
-  const load = createLoader(log, {
+  const loadEvents: LoadEvents = {
     isStale: () => stopped,
     onNotice: events.onNotice,
+    onDrop: () => (follower.askServer = get),
     onProgress(bytes) {
       if (follower.loading !== undefined) [follower.loading, follower.fraction] = [log.records.length, bytes / total];
       events.onChange();
     },
-  });
+  };
+  const load = createLoader(log, loadEvents, MAX_RECORDS);
 
-  async function get(path: string): Promise<Response> {
-    const response = await fetch(path, { [OWN_REQUEST]: true } as RequestInit);
+  async function get(path: string, signal?: AbortSignal): Promise<Response> {
+    const response = await fetch(path, { signal, [OWN_REQUEST]: true } as RequestInit);
     if (!response.ok) throw new Error(await response.text());
     // The command was started again, and has numbered its files anew.
     if ((run ??= response.headers.get('hindlog-run')) !== response.headers.get('hindlog-run')) {
@@ -97,8 +104,13 @@ export function followFiles(source: Source, events: SourceEvents): Follower {
     }
   }
 
-  async function catchUp({ name, size, state }: Served, index: number): Promise<void> {
-    const position = (positions[index] ??= { offset: 0 });
+  async function catchUp({ name, size, state, from = 0, error }: Served, index: number): Promise<void> {
+    if (error) events.onNotice({ key: 'store', message: `The newest records cannot be read: ${error}` });
+    let position = (positions[index] ??= { from, offset: from });
+    if (position.offset < from) {
+      await position.reader?.end();
+      position = positions[index] = { from, offset: from };
+    }
     let isOpen = state === 'growing';
     if (position.offset < size && state === 'gone') {
       // What was gone before this page came is no loss of the page's.
@@ -106,7 +118,11 @@ export function followFiles(source: Source, events: SourceEvents): Follower {
         events.onNotice({ message: `${name} was deleted or emptied before all of it had been read.` });
       position.offset = size;
     } else if (position.offset < size) {
-      if (!position.reader) [position.reader, position.offset] = [openReader(load, name, position.offset > 0), 0];
+      if (!position.reader) {
+        const part = position.from ? `the end of ${name}` : name;
+        position.reader = openReader(load, part, position.offset > position.from);
+        position.offset = position.from;
+      }
       if (!(await position.reader.read(rest(index, position, size)))) {
         isOpen = false;
         if (!follower.disconnected) position.offset = size;
@@ -121,23 +137,24 @@ export function followFiles(source: Source, events: SourceEvents): Follower {
     const served = (await (await get('files')).json()) as Served[];
     const logs = served.filter(({ state }) => state && state !== 'gone');
     follower.disconnected = false;
-    follower.name = nameFiles(logs);
+    follower.name = nameFiles(logs) || 'No file yet';
+    if (logs.some(({ from }) => from !== undefined)) follower.askServer = get;
     if (follower.loading !== undefined) {
-      total = logs.reduce((sum, { size }) => sum + size, 1);
+      total = logs.reduce((sum, { size, from = 0 }) => sum + size - from, 1);
       document.title = `${logs.at(-1)?.name ?? 'No log'} – hindlog view`;
       source.addMaps(
         served.flatMap((file, index) => (file.state ? [] : { ...file, stream: () => download(`files/${index}`) })),
       );
     }
     for (const [index, file] of served.entries()) {
-      if (stopped || follower.disconnected || log.records.length >= MAX_RECORDS) break;
+      if (stopped || follower.disconnected) break;
       if (file.state) await catchUp(file, index);
     }
     if (!follower.disconnected) follower.loading = undefined;
   }
 
   async function poll(): Promise<void> {
-    const state = (): string => [log.records.length, follower.loading, follower.name, follower.disconnected].join();
+    const state = (): string => [log.added, follower.loading, follower.name, follower.disconnected].join();
     const before = state();
     if (!follower.paused) await readNews().catch(() => (follower.disconnected = true));
     if (stopped) return;
@@ -151,6 +168,7 @@ export function followFiles(source: Source, events: SourceEvents): Follower {
     fraction: 0,
     name: '',
     disconnected: false,
+    askServer: undefined as Get | undefined,
     paused: false,
     stop: () => void (stopped = true),
   };

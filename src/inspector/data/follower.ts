@@ -1,5 +1,8 @@
 import type { Log } from './log.js';
 
+/** Asks the server of `hindlog view`, and rejects with its words. */
+export type Get = (path: string, signal?: AbortSignal) => Promise<Response>;
+
 /** Keeps a Log up to date with a ring, or with the files of `hindlog view`. */
 export interface Follower {
   readonly log: Log;
@@ -11,6 +14,8 @@ export interface Follower {
   readonly name?: string;
   /** It cannot reach what it follows just now. */
   readonly disconnected?: boolean;
+  /** Set once `log` has only the newest records, and a server can be asked about the rest. */
+  readonly askServer?: Get | undefined;
   paused: boolean;
   /** While nobody can see the records, it need not ask for more. */
   setVisible?(visible: boolean): void;

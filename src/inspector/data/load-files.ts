@@ -21,6 +21,8 @@ export interface LoadEvents {
   /** Records were added. `bytes` counts what has been read of all files. */
   onProgress(bytes: number): void;
   onNotice(notice: Notice): void;
+  /** The oldest records have made way for newer ones. */
+  onDrop(): void;
 }
 
 export interface FileLoad {
@@ -35,14 +37,14 @@ export interface FileLoad {
 export type Loader = (name: string, bytes: ByteSource, isRepeat?: boolean) => FileLoad;
 
 /** Past this a tab is likely to run out of memory, and would say nothing. */
-export const MAX_RECORDS = 2_000_000;
+const MAX_RECORDS = 2_000_000;
 const MAX_LISTED = 200;
 /** Files are drawn this often while they load. More would only slow the reading. */
 const REDRAW = 400;
 
-/** Returns a function that adds the records of a file to `log`, each once. */
-export function createLoader(log: Log, events: LoadEvents): Loader {
-  const [convert, isFirst, yieldIfDue] = [createEliotConverter(), createFirstSight(), createYielder()];
+/** Returns a function that adds the records of a file to `log`, each once, and keeps the newest. */
+export function createLoader(log: Log, events: LoadEvents, maxRecords = MAX_RECORDS): Loader {
+  const [convert, isFirst, yieldIfDue] = [createEliotConverter(), createFirstSight(maxRecords), createYielder()];
   let [bytesRead, drawn, files] = [0, -Infinity, 0];
 
   async function* counting(source: ByteSource): AsyncGenerator<Uint8Array> {
@@ -82,10 +84,10 @@ export function createLoader(log: Log, events: LoadEvents): Loader {
       for await (const batch of readLog(counting(bytes), { name, onProblem })) {
         if (events.isStale()) return;
         for (const entry of batch) {
-          if (log.records.length >= MAX_RECORDS)
-            throw new LogFileError(
-              `${name}: stopped at the limit of ${counted(MAX_RECORDS, 'record')}. Split the log.`,
-            );
+          if (log.records.length >= maxRecords) {
+            log.dropOldest(Math.ceil(maxRecords / 10));
+            events.onDrop();
+          }
           const record = isEliot(entry) ? convert(entry) : entry;
           if (isFirst(record)) log.add(record);
           else duplicates++;

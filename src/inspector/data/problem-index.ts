@@ -2,7 +2,7 @@
 
 import type { LogRecord } from '../../core/index.js';
 import { later } from '../../core/internal.js';
-import type { EntryTest } from '../../read/filter/filter.js';
+import type { EntryFilterOptions, EntryTest } from '../../read/filter/filter.js';
 import { createFinder, type Finder } from '../../problems/finder.js';
 import { NO_PROBLEMS, type ProblemList } from '../../problems/problem.js';
 import type { StackMapper } from '../../stacks/source-maps.js';
@@ -13,6 +13,8 @@ import type { SourceEvents } from './source.js';
 export interface ProblemQuery {
   readonly log: Log;
   readonly test: EntryTest | undefined;
+  /** What `test` was made from. */
+  readonly options: EntryFilterOptions;
   readonly mapStacks: StackMapper;
   /** With what is left out by default. */
   readonly all: boolean;

@@ -60,6 +60,11 @@ export class Source {
     return this.#opened ? undefined : this.#follower;
   }
 
+  /** The log has only the newest records of what `hindlog view` serves. */
+  get isPartial(): boolean {
+    return !!this.live?.askServer;
+  }
+
   get showsRing(): boolean {
     return !this.#opened && !!this.#ring;
   }
@@ -141,6 +146,11 @@ export class Source {
     const load = createLoader(opened.log, {
       isStale,
       onNotice: (notice) => isStale() || this.#events.onNotice(notice),
+      onDrop: () => {
+        const dropped = counted(opened.log.added - opened.log.records.length, 'record');
+        const message = `The oldest ${dropped} were left out, to save memory. hindlog view can count the problems of all.`;
+        this.#events.onNotice({ key: 'newest', message });
+      },
       onProgress: (bytes) => {
         opened.progress = bytes / (total || 1);
         this.#events.onChange();

@@ -16,7 +16,7 @@ import {
 } from './sections.js';
 import type { Source } from '../data/source.js';
 import { hasStory } from '../data/log.js';
-import { createStoryCache } from '../data/story-cache.js';
+import type { Answers } from '../data/answers.js';
 import type { ProblemPlace } from '../views/problems-view.js';
 import { createProblemSummary, type SummaryEvents } from './problem-summary.js';
 import { samplesOf } from './stacks.js';
@@ -31,6 +31,7 @@ export interface Details {
 
 export interface DetailsEvents extends SummaryEvents {
   readonly onClose: () => void;
+  readonly storyOf: Answers['storyOf'];
   readonly onShowTask: (record: LogRecord) => void;
 }
 
@@ -43,9 +44,8 @@ function profileOf(record: LogRecord, inTask: readonly LogRecord[] = []): LogRec
   return isProfile(record) ? record : record.status && inTask.find(isProfile);
 }
 
-export function createDetails({ onClose, onShowTask, ...events }: DetailsEvents): Details {
+export function createDetails({ onClose, onShowTask, storyOf, ...events }: DetailsEvents): Details {
   const summary = createProblemSummary(events);
-  const storyOf = createStoryCache();
   const sections = h('div');
   const title = h('h2');
   const content = h(
@@ -64,11 +64,13 @@ export function createDetails({ onClose, onShowTask, ...events }: DetailsEvents)
 
   return {
     element,
-    show(record, { log, mapStacks }, place) {
+    show(record, source, place) {
       summary.show(place);
       element.hidden = !record;
       if (!record) return void (drawnFrom = []);
-      const story = hasStory(record) ? storyOf(record, log) : undefined;
+      const { mapStacks } = source;
+      const isStory = hasStory(record);
+      const { story, log } = (isStory && storyOf(record)) || { story: undefined, log: source.log };
       const ofTasks = (story?.tasks ?? [record.task]).flatMap((id) => log.ofTask(id) ?? []);
       const clues = place?.problem.clues.map(({ text }) => text) ?? [];
       const from = [record, mapStacks, story, clues.join(), ...ofTasks];
@@ -80,7 +82,7 @@ export function createDetails({ onClose, onShowTask, ...events }: DetailsEvents)
       const { level, message } = record;
       const isLong = message.length > MAX_TITLE || message.includes('\n');
       const headline = `${message.slice(0, MAX_TITLE)}${message.length > MAX_TITLE ? '…' : ''} ${statusOf(record) ?? ''}`;
-      element.setAttribute('aria-label', story ? 'Story' : 'Details');
+      element.setAttribute('aria-label', isStory ? 'Story' : 'Details');
       fill(
         title,
         h('span', `badge ${level}`, isCrash(record) ? 'crash' : isFreeze(record) ? 'freeze' : level),
@@ -92,7 +94,7 @@ export function createDetails({ onClose, onShowTask, ...events }: DetailsEvents)
       const costs = h('div', '', profileSection(profile));
       const data = dataSections(record, tasks[0], events.onPick);
       // Without an error, the fields are what says why.
-      const dataFirst = !story || (!record.error && !isCrashOrFreeze(record));
+      const dataFirst = !isStory || (!record.error && !isCrashOrFreeze(record));
       const inTasks = tasks.map((task) =>
         taskSection(task, record, clues, () =>
           onShowTask(record.task === task.id ? record : firstRecord(task.children[0]!)),
@@ -105,7 +107,7 @@ export function createDetails({ onClose, onShowTask, ...events }: DetailsEvents)
         costs,
         crashSection(record),
         ...(dataFirst ? data : []),
-        story && storySection(story, record, clues),
+        story ? storySection(story, record, clues) : isStory && h('p', 'soft', 'Fetching the story…'),
         pageSection(record, clues),
         ...inTasks,
         ...(dataFirst ? [] : data),

@@ -8,6 +8,7 @@ import { cell, clockText, counted, dayText, momentText, numberText, short } from
 import { button } from '../ui/dom.js';
 import { Grid, header } from '../ui/grid.js';
 import { type Part, type VNode, vnode } from '../ui/vdom.js';
+import { isSameRecord } from '../view-state.js';
 import type { View, ViewEvents } from './view.js';
 
 export const PROBLEM_ROW_HEIGHT = 48;
@@ -77,7 +78,7 @@ export function createProblemsView({ onSelect, onChange }: ViewEvents, triage: T
 
   /** One record stands for a failure, and the others are mostly in its task. */
   function placeOf(record: LogRecord): ProblemPlace | undefined {
-    const isIt = (other: LogRecord): boolean => other === record;
+    const isIt = (other: LogRecord): boolean => isSameRecord(other, record);
     const isBeside = ({ task }: LogRecord): boolean => task !== undefined && task === record.task;
     for (const fits of [isIt, isBeside]) {
       for (const problem of triage.problems) {

@@ -124,7 +124,8 @@ export function clickhouseStore(connection: Connection): Store {
         );
         yield rows.map(([scope, start, end, release, count]) => ({
           scope,
-          start: start * 1000,
+          // Within its real times, to which the column is up to a second off.
+          start: start * 1000 + 999,
           end: end * 1000,
           release: release || undefined,
           count,

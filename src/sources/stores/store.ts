@@ -90,9 +90,21 @@ export function storeSource(
     records,
 
     async *failures(span) {
-      for await (const sessions of store.sessions(widened(span)))
+      let [first, last] = [Infinity, -Infinity];
+      for await (const sessions of store.sessions(widened(span))) {
+        for (const { start, end } of sessions) [first, last] = [Math.min(first, start), Math.max(last, end)];
         yield { records: [], sessions, count: sessions.reduce((sum, { count }) => sum + count, 0) };
-      for await (const some of select({ ...widened(span), evidence: true })) yield { records: some, count: 0 };
+      }
+      // A store may know only the second in which the log begins and ends. Its records there know better.
+      const edges =
+        first === Infinity
+          ? []
+          : [
+              { start: first - 999, end: first },
+              { start: last, end: last + 1000 },
+            ];
+      for (const selection of [{ ...widened(span), evidence: true }, ...edges])
+        for await (const some of select(selection)) yield { records: some, count: 0 };
     },
 
     async trails(wanted) {
