@@ -4,7 +4,7 @@ import type { ErrorInfo, Json, LogRecord } from '../../core/index.js';
 import { isEmpty, isObject } from '../../core/internal.js';
 import type { Attributes } from './values.js';
 
-const VERSION = '0.1.0';
+const VERSION = '0.3.0';
 
 /** As Java and Node print an error, which is what backends parse. */
 function stackTrace(value: Json): string {
