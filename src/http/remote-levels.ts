@@ -96,6 +96,20 @@ function includes(actual: unknown, wanted: Json): boolean {
 /**
  * Applies the first of the server's rules that is for this user or session, until it expires.
  *
+ * A rule is `{ levels, until, fields, session }`. `levels` is as for `overrideLevels`, whose levels it replaces while
+ * it applies. `until` is required, and is a time with a zone. The app-wide fields must have the values in `fields`,
+ * after redaction: an array means any of its values, and `7` is the same as `"7"`. `session` names one page load. A
+ * rule with neither matches everyone. Rules are checked again at each `setFields()`, and a warning on `hindlog.config`
+ * says when one takes effect. A `level` that you gave `ship()` still applies.
+ *
+ * Rules are never saved, so what is logged before the first answer has the app's own levels. An idle page makes no
+ * request, and a worker or a Node process asks again only when you call `refresh()`.
+ *
+ * `until` is read on the server's clock, from its `Date` header. A server on another origin must list that in
+ * `Access-Control-Expose-Headers`, or else the device's clock is used. An empty answer, `[]` or a 404 means no rules.
+ * Any other failure, or one bad rule, is reported once on `hindlog.config`, and the earlier rules stay until they
+ * expire. Redirects are not followed.
+ *
  * @example
  * ```ts
  * import { start } from 'hindlog/browser';

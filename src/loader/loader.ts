@@ -31,7 +31,20 @@ async function transform(context: LoaderContext, code: string, map: InputMap): P
   return text && [text.toString(), sourceMapOf(text, path, map)];
 }
 
-/** A webpack and Turbopack loader that makes the current action, scope and context fields survive `await`. */
+/**
+ * A webpack and Turbopack loader that makes the current action, scope and context fields survive `await`.
+ *
+ * It rewrites as `asyncContext` from `hindlog/rollup` does, with the same limits, and needs the package `oxc-parser`.
+ * It has no options, because the bundler's rule chooses its files. It reads JavaScript, JSX and TypeScript, so it can
+ * run before or after your compiler.
+ *
+ * @example
+ * ```ts
+ * const rule = { test: /\.m?[jt]sx?$/, exclude: /node_modules/, enforce: 'post', loader: 'hindlog/loader' };
+ *
+ * export default { module: { rules: [rule] } };
+ * ```
+ */
 export function asyncContextLoader(this: LoaderContext, code: string, map?: InputMap, meta?: unknown): void {
   const done = this.async();
   // `meta` may hold the syntax tree of the code as it was, which webpack would trust.

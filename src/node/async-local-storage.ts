@@ -4,6 +4,9 @@ import { type Context, getShared } from '../core/internal.js';
 /**
  * Makes the current action, scope and context fields follow `await`, timers and callbacks. Returns its undo.
  *
+ * It uses an AsyncLocalStorage, so it needs no plugin. An event listener still needs `bind`. A second call changes
+ * nothing, and neither does that call's undo.
+ *
  * @example
  * ```ts
  * import { getLogger } from 'hindlog';

@@ -3,10 +3,18 @@ import { createFilter } from '@rollup/pluginutils';
 /** A glob, relative to the working directory unless it is absolute or starts with `**`, or a RegExp. */
 type PathPattern = string | RegExp;
 
+/**
+ * Which files `asyncContext` rewrites. Each option is a glob, a RegExp or an array of them, and is matched against the
+ * path without its query. Globs are relative to the working directory.
+ */
 export interface AsyncContextOptions {
-  /** The files to rewrite. By default, all that are outside `node_modules`. */
+  /**
+   * The files to rewrite, in place of the default. To take in a dependency, list it beside your own files. That also
+   * reaches what Vite's dev server pre-bundles, and Vite bundles it again when the patterns change. Default: all that
+   * are outside `node_modules`.
+   */
   include?: PathPattern | readonly PathPattern[] | undefined;
-  /** The files to leave alone, of those included. */
+  /** The files to leave alone, of those included. Default: none. */
   exclude?: PathPattern | readonly PathPattern[] | undefined;
 }
 

@@ -131,6 +131,15 @@ export function mapStacksWith(load: LoadMap, onMissing?: OnMissing): StackMapper
  * Makes a function that maps a record's stacks to the original source. It asks `find` for each script's map once.
  * A map that cannot be had or read goes to `onError`, by default `console.warn`, and its frames stay as they are.
  *
+ * It maps the stacks of a record's error, its causes and an AggregateError's errors, the `file`, `line` and `column` of
+ * an uncaught error, a call site, and a profile. Stacks from Chrome, Firefox, Safari and Node are read, with their
+ * async, constructor and getter frames. A frame in code that `eval` ran is mapped to the call to `eval`, except from
+ * Firefox, which gives no column for it.
+ *
+ * A frame is named for the function around its place, found by parsing the JavaScript, TypeScript, JSX, Vue or Svelte
+ * source in the map's `sourcesContent`. A callback with no name inside `pay` is `pay.<anonymous>`. If the map lacks the
+ * source, or the file is over 300,000 characters, the name is the one that the caller used, or else stays as logged.
+ *
  * @example
  * ```ts
  * import { createStackMapper } from 'hindlog/tree';

@@ -4,6 +4,7 @@ import { checkMatch, differences, type Match } from './match.js';
 
 /** An action as a test sees it. */
 export interface CapturedAction {
+  /** The first argument of `action`. */
   readonly type: string;
   /** 'started' while it is still open. */
   readonly status: 'started' | 'succeeded' | 'failed';
@@ -11,12 +12,15 @@ export interface CapturedAction {
   readonly fields: JsonObject;
   /** The fields of its last record, once it has ended. */
   readonly result: JsonObject | undefined;
+  /** What it threw, if it failed. */
   readonly error: ErrorInfo | undefined;
   /** All that carry its id, its own too. */
   readonly records: readonly LogRecord[];
+  /** The actions that began in it, in that order. */
   readonly children: readonly CapturedAction[];
 }
 
+/** What an action must be like. Its values are matched as those of a `RecordMatch` are. */
 export type ActionMatch = {
   readonly [Key in Exclude<keyof CapturedAction, 'children'>]?: Match<CapturedAction[Key]>;
 } & {

@@ -13,18 +13,28 @@ import { isolate } from './isolate.js';
 import { differences, show } from './match.js';
 import { drawRecords, recordComparer, type RecordMatch } from './records.js';
 
+/** The options of `configure`, but for `sinks`. Here `level` is 'trace' by default. */
 export type CaptureLogsOptions = Omit<Config, 'sinks'>;
 
+/** What `captureLogs()` returns. Each member works detached. */
 export interface CapturedLogs {
+  /** All that was logged, oldest first. */
   readonly records: readonly LogRecord[];
-  /** Returns the first record that matches, or throws. Error records that match count as expected. */
+  /**
+   * Returns the first record that matches, or throws with the nearest miss and the log. Error records that match count
+   * as expected.
+   */
   readonly expectRecord: (match: RecordMatch) => LogRecord;
+  /** Throws if a record matches. */
   readonly expectNoRecord: (match: RecordMatch) => void;
-  /** Returns the first action, at any depth, that matches, or throws. The failures it names count as expected. */
+  /**
+   * Returns the first action, at any depth, that matches, or throws with the tree. A failure counts as expected if the
+   * match names its `status` or `error`.
+   */
   readonly expectAction: (match: ActionMatch) => CapturedAction;
-  /** Error records that match, earlier or later, do not fail the test. */
+  /** Error records that match, earlier or later, do not fail the test. With no match, none does. */
   readonly allowErrors: (match?: RecordMatch) => void;
-  /** Restores what was there before, then throws if an error record was not expected. */
+  /** Restores the configuration and what was held, then throws if an error or fatal record was not expected. */
   readonly stop: () => void;
 }
 
@@ -37,7 +47,21 @@ function nearest(found: string[][]): string[] {
   return best ? ['In the nearest one:', ...best.map((difference) => `  ${difference}`)] : [];
 }
 
-/** Captures all records from now until `stop`, in place of the configuration. The level defaults to 'trace'. */
+/**
+ * Captures all records from now until `stop`, in place of the configuration. It works with any test runner. The
+ * configuration is global, so tests that capture must not run concurrently in one thread.
+ *
+ * @example
+ * ```ts
+ * import { getLogger } from 'hindlog';
+ * import { captureLogs } from 'hindlog/testing';
+ *
+ * const logs = captureLogs();
+ * getLogger('shop').info('added {sku}', { sku: 'A1' });
+ * logs.expectRecord({ level: 'info', fields: { sku: 'A1' } });
+ * logs.stop();
+ * ```
+ */
 export function captureLogs(options: CaptureLogsOptions = {}): CapturedLogs {
   checkKeys(options, 'captureLogs', ['level', 'filters', 'loggers', 'tracking', 'redact', 'fields', 'untracked']);
   const shared = getShared();

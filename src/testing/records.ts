@@ -2,7 +2,16 @@ import type { LogRecord } from '../core/index.js';
 import { check, checkKeys, formatLine, isObject, RANK } from '../core/internal.js';
 import { checkMatch, differences, isRegExp, isTest, type Match } from './match.js';
 
-/** Text or a RegExp is short for `{ message }`. */
+/**
+ * What a record must be like. Text or a RegExp is short for `{ message }`.
+ *
+ * An object needs only the keys that it names, a list needs all its items, and a RegExp tests text. A function, or a
+ * Jest or Vitest matcher such as `expect.any(Number)`, tests anything. Fields are copied as JSON, so match a Date by
+ * its ISO text.
+ *
+ * A match that would prove nothing throws a `TypeError`: an unknown key or level, an async function, or a value that no
+ * record can hold.
+ */
 export type RecordMatch =
   string | RegExp | ((record: LogRecord) => boolean) | { readonly [Key in keyof LogRecord]?: Match<LogRecord[Key]> };
 

@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
+import { ENTRIES } from './entries.ts';
 
 /** Every name here, value or type, is a promise to users. Adding one is a decision, and removing one is a break. */
 const PUBLIC = {
@@ -36,18 +36,8 @@ const PUBLIC = {
   'hindlog/testing': `ActionMatch CaptureLogsOptions CapturedAction CapturedLogs RecordMatch captureLogs`,
 };
 
-const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
-const files = Object.fromEntries(
-  Object.entries(exports)
-    .filter(([, entry]) => entry.import)
-    .map(([name, entry]) => [
-      `hindlog${name.slice(1)}`,
-      entry.import.default.replace(/^\.\/dist\/(.*)\.js$/, 'src/$1.ts'),
-    ]),
-);
-
 test('the package exports these names and no others', () => {
-  const program = ts.createProgram([...Object.values(files), 'src/core/api.ts'], {
+  const program = ts.createProgram([...Object.values(ENTRIES), 'src/core/api.ts'], {
     noResolve: true,
     noLib: true,
     types: [],
@@ -55,7 +45,7 @@ test('the package exports these names and no others', () => {
   const checker = program.getTypeChecker();
   const namesIn = (file) =>
     checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))).map(({ name }) => name);
-  expect(Object.entries(files).map(([name, file]) => [name, namesIn(file).sort()])).toEqual(
+  expect(Object.entries(ENTRIES).map(([name, file]) => [name, namesIn(file).sort()])).toEqual(
     Object.entries(PUBLIC).map(([name, names]) => [name, names.split(/\s+/)]),
   );
 });

@@ -62,6 +62,8 @@ export function configure(config: Config = {}): void {
 /**
  * Waits for workers' records, then for every sink. It never rejects.
  *
+ * It has no timeout for a sink of yours.
+ *
  * @example
  * ```ts
  * import { flush, getLogger } from 'hindlog';
@@ -82,7 +84,11 @@ export async function flush(): Promise<void> {
   if (waits.length) await flushSinks();
 }
 
-/** Flushes and closes every sink, and drops what is held. Log calls then do nothing until the next `configure`. */
+/**
+ * Flushes and closes every sink, and drops what is held. Log calls then do nothing until the next `configure`.
+ *
+ * It also stops `start()`, `forwardLogs()` and shippers.
+ */
 export async function shutdown(): Promise<void> {
   const shared = getShared();
   const { config, hooks } = shared;
@@ -101,7 +107,16 @@ export async function shutdown(): Promise<void> {
 export interface Stats {
   /** Records now held. */
   readonly held: number;
-  /** Records lost so far, by cause. */
+  /**
+   * Records lost so far, by cause. A later release may add causes.
+   *
+   * - `early`: came before the first configuration, past its limits.
+   * - `held`: were evicted from a full tracking scope.
+   * - `sink`: a sink failed to write them.
+   * - `loop`: were cut from a loop.
+   * - `transport`: this worker dropped them because the page was not keeping up.
+   * - `malformed`: came from a worker or an error event in a form that could not be read.
+   */
   readonly dropped: Readonly<Record<DropReason, number>>;
 }
 

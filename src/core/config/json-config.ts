@@ -88,6 +88,14 @@ function parseRedact(redact: unknown): unknown {
  * Checks a configuration in plain JSON, makes the parts it defines, and returns it for `configure` or `start`. No sink
  * is made until all else is known to be right.
  *
+ * As in Python's `dictConfig`, parts are defined by name in `formatters`, `filters` and `sinks`, each with a `type`,
+ * and `root` and `loggers` refer to them. `tracking`, `fields` and `redact` are as in `configure`. A redaction pattern
+ * is 'emails', 'cardNumbers' or `{ regex, flags }`.
+ *
+ * A mistake throws an error that names its place, and so does a sink that no logger uses. If a sink's factory throws,
+ * the sinks already made are closed. `start` adds these sinks to its own, so turn off its `console` or `ring` if the
+ * JSON has one.
+ *
  * @example
  * ```ts
  * import { configFromJson, configure } from 'hindlog';

@@ -24,6 +24,9 @@ export function parseLevels(levels: string, where: string): Map<string, number> 
  * Sets levels from text such as 'info,shop.cart=debug', in place of the last such text. They outrank the
  * configuration's, outlast `configure`, and reach workers. '' clears them.
  *
+ * They outrank `setLevel` too, but the nearest name still wins: 'debug' alone leaves a logger quiet that was configured
+ * as 'warn'.
+ *
  * @example
  * ```ts
  * import { overrideLevels } from 'hindlog';

@@ -41,7 +41,10 @@ export interface Config {
   /** Added to every record. Default: none. */
   fields?: Fields;
   /**
-   * A reactive library's way to read without subscribing, such as MobX's `untracked`. Vue needs none. Default: none.
+   * Copying fields reads every property, which in a reactive library subscribes the running effect to all of them. This
+   * is the library's way to read without subscribing, such as MobX's `untracked`: it must call its argument and return
+   * the result. Vue needs none, and its components are logged by name. A getter or lazy fields of yours that read a ref
+   * still subscribe. Default: none.
    */
   untracked?: <T>(work: () => T) => T;
 }

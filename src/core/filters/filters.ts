@@ -18,6 +18,8 @@ export interface NameFilterOptions {
 /**
  * Keeps or drops records by logger name. Where both lists apply, the nearer name wins.
  *
+ * With `include`, list `hindlog` too, or you lose uncaught errors, breadcrumbs, crash reports and reports of losses.
+ *
  * @example
  * ```ts
  * import { configure, nameFilter } from 'hindlog';
@@ -45,6 +47,9 @@ export interface SampleFilterOptions {
 
 /**
  * Keeps a share of all tasks, each whole, and of the other records, but for errors and what they released.
+ *
+ * A task's id decides, so pages and servers agree, and a task that failed may be dropped too. hindlog's own records
+ * outside a task are always kept.
  *
  * @example
  * ```ts
@@ -77,6 +82,10 @@ type KeptBack = [LogRecord, (record: LogRecord) => void];
 
 /**
  * Lets only so many like records through. The last of the rest follows when the interval ends, with their count.
+ *
+ * The count is in `repeats`, and a flush lets it out too. Records are alike if their logger, level, template and error
+ * are. An action's first and last records are never limited. If several sinks have the same filter, each counts for
+ * itself.
  *
  * @example
  * ```ts

@@ -40,7 +40,11 @@ function logfmt(given: LogRecord): string {
     .join(' ');
 }
 
-/** Makes a formatter of `key=value` pairs. Users' keys begin with `fields.`, so none can pass for one of ours. */
+/**
+ * Makes a formatter of `key=value` pairs. Users' keys begin with `fields.`, so none can pass for one of ours.
+ *
+ * Nested keys are joined with dots, and `template` is left out.
+ */
 export function logfmtFormat(): Formatter;
 export function logfmtFormat(...args: object[]): Formatter {
   checkNoOptions('logfmtFormat', args);

@@ -8,8 +8,9 @@ import { errorLines, escapeControls, type Formatter, headline, isEmpty } from '.
 /** The options of `textFormat`. */
 export interface TextFormatOptions {
   /**
-   * Text with parts such as `{time}`, `{level:5}` and `{fields.user}`. Default: '{time} {level:5} {logger} {message}
-   * {fields} {notes} {error}'.
+   * Text with parts in braces, where `:5` pads one to that width. Besides those of the default there are
+   * `{fields.name}`, `{site}`, `{source}`, `{seq}`, `{session}`, `{task}` and `{action}`. Default: '{time} {level:5}
+   * {logger} {message} {fields} {notes} {error}'.
    */
   pattern?: string;
   /** The zone of `{time}`. Default: 'utc'. */
@@ -53,6 +54,9 @@ function readers(zone: string): Record<string, (record: LogRecord) => string | n
 
 /**
  * Makes a formatter from a pattern. A part that is empty takes the space before it along.
+ *
+ * Newlines, control characters and direction overrides in users' text are written as escapes, so nobody can forge a
+ * line. Only an error takes further lines, and each of those is indented.
  *
  * @example
  * ```ts

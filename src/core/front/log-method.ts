@@ -24,7 +24,25 @@ type TypedLogMethod = <const Args extends unknown[]>(
   ...args: Args & { [At in keyof Args]: Checked<Args[At], FieldTypes> }
 ) => void;
 
-/** Never throws, and works when detached from its logger. */
+/**
+ * Logs a record. It never throws, and works detached, as in `promise.catch(log.error)`. The usual call is a message and
+ * an object of fields. Calls written for the console or for pino work too, and no argument is thrown away:
+ *
+ * - An Error in any place is the record's `error`, and so is the field `error`. From `warn` up, so is the first Error
+ *   under any other key if there is no other, and it stays a field too.
+ * - Fields may come first, as in pino. Their `err` is then the record's `error`. With no message, the message is that
+ *   of the error, or their `msg` or `message`, or else their JSON.
+ * - `%s`, `%d`, `%i`, `%f`, `%.2f`, `%o`, `%O`, `%j` and `%c` take a value each. The values are also in `fields.args`.
+ * - A lone value becomes `fields.value`. From `warn` up, one that is no object is the `error`, since anything can be
+ *   thrown.
+ * - Of several values, the first plain object is the fields. The others go to `fields.args`, or to `moreArgs` if you
+ *   have a field `args`.
+ * - A function in place of the fields is called only if the record will be shown or held. If it throws, the fields are
+ *   `{ lazyFieldsThrew: error }`.
+ *
+ * `{name}` and `{name.path}` in a message are filled from the fields, and `{error}` from the error. Unknown
+ * placeholders and stray braces stay as typed. So does a `%` that follows a digit, or that has no value to take.
+ */
 export type LogMethod = keyof FieldTypes extends never ? UntypedLogMethod : TypedLogMethod;
 
 export function createLogMethod(state: LoggerState, level: Level, rank: number): LogMethod {

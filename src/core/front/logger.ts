@@ -88,6 +88,11 @@ export class Logger {
    * are held, and come out only if it fails. The options default to those of the scope around it, or else the
    * configuration's.
    *
+   * When `work` returns a promise, this returns another with the same outcome and the same own members, so that an
+   * unhandled rejection is still reported. Other thenables, such as query builders, are returned untouched and count as
+   * synchronous results. The same holds for `action`. Once the work has ended, its logger's `release` and `discard` do
+   * nothing.
+   *
    * @example
    * ```ts
    * import { getLogger } from 'hindlog';
@@ -126,6 +131,8 @@ export class Logger {
   /**
    * Begins an action that `succeed` or `fail` will end.
    *
+   * Its task stays open until then.
+   *
    * @example
    * ```ts
    * import { getLogger } from 'hindlog';
@@ -138,7 +145,13 @@ export class Logger {
     return new Action(new Span(this.#state, type, fields, options));
   }
 
-  /** Runs `work` as a child of the action that gave out a token or headers, wherever that was. With none, it begins a task. */
+  /**
+   * Runs `work` as a child of the action that gave out a token or headers, wherever that was. With none, it begins a task.
+   *
+   * A malformed token begins a task too, and a record on `hindlog.action` says so. The sampled and random flags of an
+   * incoming `traceparent` are passed on, and so is a `tracestate` of up to 512 characters. A task that begins in
+   * hindlog is marked as sampled.
+   */
   continueTask<T>(
     from: TraceInput | null | undefined,
     type: string,
@@ -202,7 +215,7 @@ export class Action extends Logger {
     this.#span.addResult(fields);
   }
 
-  /** Adds a note, with the time elapsed, to the action's last record. */
+  /** Adds `{ elapsed, message, fields }` to the `notes` of the action's last record. Up to 100 are kept. */
   note(message: string, fields?: Fields): void {
     this.#span.note(message, fields);
   }
@@ -220,7 +233,7 @@ export class Action extends Logger {
     };
   }
 
-  /** Ends the action as failed. */
+  /** Ends the action as failed. An `AbortError` marks it `cancelled` instead, which releases nothing. */
   get fail(): (error?: unknown) => void {
     return (error) => this.#span.fail(error);
   }
@@ -228,6 +241,9 @@ export class Action extends Logger {
 
 /**
  * A logger that holds the records below its level, and lets them out when something fails.
+ *
+ * What it logs inside another's `track` or task is released when that work fails. An error on this logger releases that
+ * too, unless the error is in other such work.
  *
  * @example
  * ```ts
@@ -262,7 +278,11 @@ export class TrackingLogger extends Logger {
     this.#submit('discard');
   }
 
-  /** Makes each call of a function one `track`. Also a method decorator: `@log.tracked`. */
+  /**
+   * Makes each call of a function one `track`. Also a method decorator: `@log.tracked`.
+   *
+   * One call's failure never releases another call's records.
+   */
   readonly tracked = <This, Args extends unknown[], Result>(
     target: (this: This, ...args: Args) => Result,
     _context?: ClassMethodDecoratorContext<This>,

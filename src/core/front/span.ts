@@ -19,7 +19,10 @@ import { isCancellation } from './track.js';
 export interface ActionOptions {
   /** The level of the `started` and `succeeded` records. Default: 'info'. */
   level?: LevelInput;
-  /** Milliseconds after which the action releases its task's held records, as a failure would. Default: never. */
+  /**
+   * Milliseconds after which the action releases its task's held records, and warns that it is still running. It
+   * releases them again at its end, whose record is then a `warn`. Default: never.
+   */
   slow?: number;
   /** Begin a task of its own, even inside another. Default: false. */
   newTask?: boolean;

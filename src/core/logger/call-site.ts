@@ -18,7 +18,12 @@ function siteAbove(entry: object): CallSite | undefined {
   return { file, line: Number(match[4]), column: Number(match[5]), ...(name && { function: name }) };
 }
 
-/** Gives each log call's record a `site`: its file, line and function. It takes a stack each time. Returns its undo. */
+/**
+ * Gives each log call's record a `site`: its file, line and function. It takes a stack each time. Returns its undo.
+ *
+ * That costs far more than the rest of the call, and needs `Error.captureStackTrace`. Positions are those of the code
+ * that runs, and the readers put them through source maps. An action's first and last records have no site.
+ */
 export function captureCallSites(): () => void {
   return addStep('call', (record, entry) => {
     const site = record.site ?? siteAbove(entry);

@@ -13,6 +13,13 @@ const DIRECT = ['trace', 'debug', 'info', 'warn'] as const;
 /**
  * For development: records below `error` that would be shown go straight to the console, and nowhere else, so that
  * DevTools shows the caller's own file and line. Returns its stop.
+ *
+ * Without it, DevTools credits each line to the console sink, unless your bundler passes on the package's source maps,
+ * which put that on Chromium's ignore list.
+ *
+ * Such calls make no record. They are not copied, redacted, filtered, stored or sent, and placeholders and bound fields
+ * are not filled in. Held records, errors and actions go the usual way. Call it first, because it does not change
+ * loggers that were made earlier by `with()` or `new TrackingLogger()`.
  */
 export function startDevConsole(): () => void {
   const shared = getShared();

@@ -13,8 +13,8 @@ export interface LogCallOptions extends ActionOptions {
   /** The action's type. Default: the function's name. */
   type?: string;
   /**
-   * `true` logs every argument, as `args`, and `false` none. A list names them by position and leaves out those
-   * with `null` or no name. Default: true.
+   * `true` logs every argument, as `args`, and `false` none. A list names them by position and leaves out those with
+   * `null` or no name. Leave out a secret, which has no key here for redaction to find. Default: true.
    */
   args?: boolean | readonly (string | null)[];
   /** Log what the function returns, as `result`. Default: true. */

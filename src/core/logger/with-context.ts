@@ -37,6 +37,9 @@ export function withContext<T>(options: ContextOptions, work: () => T): T {
 /**
  * Ties a callback to the current action, scope and context fields, for timers and listeners.
  *
+ * Keep what it returns if you need to remove a listener. One that is not bound has the context of the code that
+ * dispatched the event, if that code was synchronous.
+ *
  * @example
  * ```ts
  * import { bind, getLogger } from 'hindlog';

@@ -27,6 +27,9 @@ export const getLogger = /* @__PURE__ */ withEngine(front.getLogger);
 /**
  * A logger that holds the records below its level, and lets them out when something fails.
  *
+ * What it logs inside another's `track` or task is released when that work fails. An error on this logger releases that
+ * too, unless the error is in other such work.
+ *
  * @example
  * ```ts
  * import { TrackingLogger } from 'hindlog';

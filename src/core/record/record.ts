@@ -6,12 +6,32 @@ import type { Level } from './level.js';
  * `declare module 'hindlog' { interface FieldTypes { userId: number } }`.
  */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- apps add to it
+/**
+ * An app may declare the types of its fields here. TypeScript then checks them in every call, action and `with`, and
+ * fields that are not declared stay free. In a module of yours, write `declare module 'hindlog' { interface FieldTypes
+ * { userId: number } }`.
+ */
 export interface FieldTypes {}
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` lets an interface pass for an index signature
 type DeclaredFields = { [Key in keyof FieldTypes]?: FieldTypes[Key] | undefined } & Record<string, any>;
 
-/** What callers hand in. Any object will do: it is copied at the call. */
+/**
+ * What callers hand in. Any object will do: it is copied at the call.
+ *
+ * The copy is bounded JSON, and your objects are never changed:
+ *
+ * - `undefined`, `NaN`, `12n`, a symbol and a function become `'[undefined]'`, `'NaN'`, `'12n'`, `'Symbol(a)'` and
+ *   `'[Function f]'`.
+ * - A Date, URL or RegExp becomes text, a Set a list, and a Map, Headers or FormData a list of `[key, value]` pairs.
+ * - A typed array, Blob, DOM node or Event becomes a line such as `'[Uint8Array(3)]'` or `'<button#pay>'`.
+ * - An error, at any depth, becomes an `ErrorInfo`. A long stack loses its copy of the message before any frame.
+ * - A cycle becomes `'[circular]'`, and a getter or proxy that throws `'[unreadable: …]'`.
+ *
+ * The copy goes 8 deep, and 32 along errors. It keeps 100 items or keys, 10,000 characters of a text and 200 of a key,
+ * and about 50,000 characters each for the call's fields, the bound fields and the error. Each cut is marked, as in
+ * `[cut: 5 more items]`, or by a key `…`.
+ */
 export type Fields = keyof FieldTypes extends never ? object : DeclaredFields;
 
 /** Something an action noted on its way. */

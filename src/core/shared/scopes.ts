@@ -8,7 +8,11 @@ import type { Rules, Scope, Shared } from './contract.js';
 export interface TrackingOptions {
   /** The lowest level to hold. Default: 'debug'. */
   level?: LevelInput;
-  /** The most records to hold. Default: 500. */
+  /**
+   * The most records that one scope holds. All scopes together hold 10,000, or the largest capacity of those that hold
+   * any if that is more, and about 800 characters of JSON for each. Past that, tasks that have ended and only wait for
+   * workers go first, and then the oldest records. Default: 500.
+   */
   capacity?: number;
   /** The lowest level that counts as a failure. Default: 'error'. */
   trigger?: LevelInput;

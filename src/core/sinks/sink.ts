@@ -2,11 +2,25 @@ import type { LevelInput } from '../record/level.js';
 import type { LogRecord } from '../record/record.js';
 import type { Cursor, RingWatcher } from './cursor.js';
 
-/** Returns `true` to pass a record on, `false` to drop it, or another record to take its place. */
+/**
+ * Returns `true` to pass a record on, `false` to drop it, or another record to take its place.
+ *
+ * It must not change the record, and anything falsy drops it. It runs at delivery, which for a held record is its
+ * release. If it throws, the record passes unchanged, and that is reported once.
+ */
 export type Filter = (record: LogRecord) => boolean | LogRecord;
 
 /**
  * Where records go. One that throws or rejects is reported to the others, and never to the caller.
+ *
+ * That report comes once, on `hindlog.sink`, or on the console if there is no other sink. A sink may have 100,000
+ * writes unfinished, and further ones count as its failures. Under zone.js, sinks and filters run outside Angular's
+ * zone, so one that updates the view must call `NgZone.run`.
+ *
+ * If a sink or filter logs, the other sinks get that record afterwards, and anything that it makes them log is dropped.
+ * If an `async write` logs after an `await`, its records are tried one at a time after 50 rounds, and the loop is cut
+ * if each brings another. Both are reported. A loop whose rounds take over 2 seconds is not cut, and a sink that logs
+ * from a callback, without returning a promise for it, cannot be told from the app.
  *
  * @example
  * ```ts
