@@ -57,10 +57,10 @@ function countValues(message: unknown, values: unknown[]): number {
 }
 
 /** True for a message with plain fields, which needs no sorting. */
-export function isUsualCall(rank: number, first: unknown, second: unknown, isLiteral?: boolean): boolean {
+export function isUsualCall(rank: number, first: unknown, second: unknown, hasNoSpecifier?: boolean): boolean {
   if (typeof first !== 'string' || !isPlain(second)) return false;
   if (rank >= RANK.warn && isFailedResponse(second)) return false;
-  return isLiteral || !first.includes('%') || !countValues(first, [second]);
+  return hasNoSpecifier || !first.includes('%') || !countValues(first, [second]);
 }
 
 /** A call with fields alone. Their error, or their own message as pino and winston name it, gives the record's. */

@@ -41,9 +41,11 @@ function takeFront(shared: Shared, front: Front): void {
   const { ambient, dropped, features } = shared;
   features.set(FRONT_KEY, front);
   deleteGlobal(FRONT_KEY);
+  countIn(front.journal, dropped);
+  // V8 takes a member that was never assigned for a constant, which halves the cost of a disabled call.
+  if (front.ambient === ambient) return;
   for (const [task, scope] of front.ambient.tasks) ambient.tasks.set(task, scope);
   front.ambient = ambient;
-  countIn(front.journal, dropped);
 }
 
 function findShared(): Shared {

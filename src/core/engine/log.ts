@@ -123,7 +123,9 @@ export function logRecord(
     let extras: unknown[] | undefined;
     let formats: boolean | undefined;
     const rank = RANK[call.level];
-    const isUsual = !more.length && isUsualCall(rank, first, fields, call.literal);
+    // Most messages are constants. One that is known has no secret, and need not be searched again.
+    const known = copier.redactor.messages.get(first as string);
+    const isUsual = !more.length && isUsualCall(rank, first, fields, call.literal || known?.hasNoSpecifier);
     const isSorted = !isUsual && (fields !== undefined || typeof first !== 'string' || more.length > 0);
     if (isSorted) ({ message, fields, thrown, errorKey, extras, formats } = sortArguments(rank, first, fields, more));
     const inFields = thrown === undefined && typeof fields === 'object' ? errorIn(fields, errorKey) : undefined;
@@ -152,8 +154,8 @@ export function logRecord(
     if (error) record.error = error;
     if (isSorted) hideLabelledValues(record, copier.redactor, !!formats);
     if (formats) fillSpecifiers(record, copier.redactor);
-    else if (isTemplate && !call.literal) fillMessage(record, copier.redactor);
-    else record.message = copyText(text, copier.redactor);
+    else if (!isTemplate || call.literal) record.message = copyText(text, copier.redactor);
+    else if (!known || known.parts) fillMessage(record, copier.redactor);
     if (call.repeats) record.repeats = call.repeats;
     if (call.entry) runSteps((callSteps ??= stepsOf(shared).call), record, call.entry);
     else if (call.site) record.site = call.site;

@@ -2,9 +2,8 @@ import type { Context } from '../shared/contract.js';
 import { isInside, liveScope } from '../shared/scopes.js';
 import { getFront } from './front.js';
 
-export function ambientContext(): Context | undefined {
-  const { storage, cell } = getFront().ambient;
-  return storage ? storage.getStore() : cell.current;
+export function ambientContext({ ambient } = getFront()): Context | undefined {
+  return ambient.storage ? ambient.storage.getStore() : ambient.cell.current;
 }
 
 export function runInContext<T>(context: Context | undefined, work: () => T): T {

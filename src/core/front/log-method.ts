@@ -1,7 +1,6 @@
 import type { Level } from '../record/level.js';
 import type { Fields, FieldTypes } from '../record/record.js';
 import type { LoggerState } from '../shared/front-contract.js';
-import { getFront } from './front.js';
 import { contextFor, isWanted } from './logger-state.js';
 
 interface UntypedLogMethod {
@@ -48,7 +47,7 @@ export type LogMethod = keyof FieldTypes extends never ? UntypedLogMethod : Type
 export function createLogMethod(state: LoggerState, level: Level, rank: number): LogMethod {
   const entry = (first: unknown, second?: unknown, ...more: unknown[]): void => {
     const context = contextFor(state);
-    if (isWanted(state, context, rank)) getFront().engine.log(state, context, { level, entry }, first, second, more);
+    if (isWanted(state, context, rank)) state.front.engine.log(state, context, { level, entry }, first, second, more);
   };
   return entry;
 }

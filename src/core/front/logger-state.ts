@@ -7,24 +7,25 @@ import type { LoggerState } from '../shared/front-contract.js';
 import { getFront } from './front.js';
 
 export function createLoggerState(name: string): LoggerState {
-  return { name, context: undefined, isAction: false, fields: undefined, route: getFront().engine.routeOf(name) };
+  const front = getFront();
+  return { front, name, context: undefined, isAction: false, fields: undefined, route: front.engine.routeOf(name) };
 }
 
 export function withOwnContext(state: LoggerState, context: Context, isAction = state.isAction): LoggerState {
-  const { name, fields, route } = state;
-  return { name, context, isAction, fields, route };
+  const { front, name, fields, route } = state;
+  return { front, name, context, isAction, fields, route };
 }
 
 export function withFields(state: LoggerState, fields: Fields): LoggerState {
-  return { ...state, fields: getFront().engine.bind(state.fields, fields) };
+  return { ...state, fields: state.front.engine.bind(state.fields, fields) };
 }
 
 export function routeFor(state: LoggerState): LoggerState['route'] {
-  return state.route.stale ? (state.route = getFront().engine.routeOf(state.name)) : state.route;
+  return state.route.stale ? (state.route = state.front.engine.routeOf(state.name)) : state.route;
 }
 
 export function contextFor(state: LoggerState): Context | undefined {
-  const ambient = ambientContext();
+  const ambient = ambientContext(state.front);
   return state.context ? mergeContexts(state.context, ambient, state.isAction) : ambient;
 }
 
@@ -40,5 +41,5 @@ export function isWanted(
   const level = context.level ?? route.level;
   if (rank >= level || isOff(level)) return rank >= level;
   const rules = findScope(context.scope)?.rules;
-  return rules ? rank >= Math.min(rules.level, rules.trigger) : !!getFront().engine.holds?.(context, rank);
+  return rules ? rank >= Math.min(rules.level, rules.trigger) : !!state.front.engine.holds?.(context, rank);
 }

@@ -25,7 +25,11 @@ export function parseMessage(message: string, redactor: Redactor): ParsedMessage
   let parsed = messages.get(message);
   if (!parsed) {
     const text = copyText(message, redactor);
-    parsed = { text, parts: text.includes('{') ? text.split(PLACEHOLDER) : undefined };
+    parsed = {
+      text,
+      parts: text.includes('{') ? text.split(PLACEHOLDER) : undefined,
+      hasNoSpecifier: !text.includes('%'),
+    };
     // Messages built from data would fill it. One that has a secret is not kept at all.
     if (messages.size >= 1000) messages.clear();
     if (text === message && text.length < 200) messages.set(message, parsed);

@@ -65,6 +65,8 @@ export interface Redactor {
 export interface ParsedMessage {
   readonly text: string;
   readonly parts: readonly string[] | undefined;
+  /** It has no `%`. Absent if an older copy parsed it. */
+  readonly hasNoSpecifier?: boolean;
 }
 
 export interface KnownKey {

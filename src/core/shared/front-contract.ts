@@ -62,6 +62,8 @@ export type Bound = Readonly<Record<string, unknown>> | readonly unknown[];
 
 /** All that a logger is: a name, bound fields and, for some, a context. */
 export interface LoggerState {
+  /** A log call reaches it sooner here than through `getFront`. */
+  readonly front: Front;
   readonly name: string;
   readonly context: Context | undefined;
   /** The context is that of an action, and this is its logger. */
