@@ -115,57 +115,68 @@ export function logRecord(
   second: unknown,
   more = NONE,
 ): void {
-  const work = (copier: Copier): void => {
-    let message = first;
-    let fields = resolveFields(second);
-    let thrown: unknown;
-    let errorKey: ErrorKey = 'error';
-    let extras: unknown[] | undefined;
-    let formats: boolean | undefined;
-    const rank = RANK[call.level];
-    // Most messages are constants. One that is known has no secret, and need not be searched again.
-    const known = copier.redactor.messages.get(first as string);
-    const isUsual = !more.length && isUsualCall(rank, first, fields, call.literal || known?.hasNoSpecifier);
-    const isSorted = !isUsual && (fields !== undefined || typeof first !== 'string' || more.length > 0);
-    if (isSorted) ({ message, fields, thrown, errorKey, extras, formats } = sortArguments(rank, first, fields, more));
-    const inFields = thrown === undefined && typeof fields === 'object' ? errorIn(fields, errorKey) : undefined;
-    const except = inFields === undefined ? undefined : errorKey;
-    if (except) thrown = inFields;
+  guarded(shared, (copier) => writeRecord(shared, state, context, call, first, second, more, copier));
+}
 
-    // The error has an allowance of its own, so that large fields cannot crowd it out.
-    let error = thrown === undefined ? undefined : copyError(thrown, copier);
-    let errorSize = copier.size;
-    copier.size = 0;
-    const base = baseFields(shared, state, context);
-    const copied = isUsual
-      ? copyPlainFields(fields as object, base, copier, except)
-      : copyFields(fields, base, copier, except);
-    if (extras) (copied as Record<string, unknown>)['args' in copied ? 'moreArgs' : 'args'] = copyValue(extras, copier);
-    // An Error under another key, such as `err`, is the record's too. It stays a field, which a placeholder may name.
-    if (!error && fields && rank >= RANK.warn && (error = errorAmong(copied, fields))) errorSize = copier.size;
+/** As a closure in `logRecord`, this would make a call a tenth slower. */
+function writeRecord(
+  shared: Shared,
+  state: LoggerState,
+  context: Context | undefined,
+  call: Call,
+  first: unknown,
+  second: unknown,
+  more: unknown[],
+  copier: Copier,
+): void {
+  let message = first;
+  let fields = resolveFields(second);
+  let thrown: unknown;
+  let errorKey: ErrorKey = 'error';
+  let extras: unknown[] | undefined;
+  let formats: boolean | undefined;
+  const rank = RANK[call.level];
+  // Most messages are constants. One that is known has no secret, and need not be searched again.
+  const known = copier.redactor.messages.get(first as string);
+  const isUsual = !more.length && isUsualCall(rank, first, fields, call.literal || known?.hasNoSpecifier);
+  const isSorted = !isUsual && (fields !== undefined || typeof first !== 'string' || more.length > 0);
+  if (isSorted) ({ message, fields, thrown, errorKey, extras, formats } = sortArguments(rank, first, fields, more));
+  const inFields = thrown === undefined && typeof fields === 'object' ? errorIn(fields, errorKey) : undefined;
+  const except = inFields === undefined ? undefined : errorKey;
+  if (except) thrown = inFields;
 
-    const isTemplate = typeof message === 'string';
-    const text = isTemplate
-      ? (message as string)
-      : error && thrown === message
-        ? error.message || error.name
-        : textOf(copyValue(message, createCopier(copier.redactor)));
-    const record = createRecord(shared.identity, call.level, state.name, text, copied);
-    if (error) record.error = error;
-    if (isSorted) hideLabelledValues(record, copier.redactor, !!formats);
-    if (formats) fillSpecifiers(record, copier.redactor);
-    else if (!isTemplate || call.literal) record.message = copyText(text, copier.redactor);
-    else if (!known || known.parts) fillMessage(record, copier.redactor);
-    if (call.repeats) record.repeats = call.repeats;
-    if (call.entry) runSteps((callSteps ??= stepsOf(shared).call), record, call.entry);
-    else if (call.site) record.site = call.site;
-    if (context?.span) {
-      record.task = context.span.task;
-      record.action = context.span.action;
-    }
-    const command = commandFor(shared, state, context, record, errorSize + copier.size);
-    if (rank < RANK.warn) shared.pipeline.submit(command);
-    else submitFailure(shared, command, call);
-  };
-  guarded(shared, work);
+  // The error has an allowance of its own, so that large fields cannot crowd it out.
+  let error = thrown === undefined ? undefined : copyError(thrown, copier);
+  let errorSize = copier.size;
+  copier.size = 0;
+  const base = baseFields(shared, state, context);
+  const copied = isUsual
+    ? copyPlainFields(fields as object, base, copier, except)
+    : copyFields(fields, base, copier, except);
+  if (extras) (copied as Record<string, unknown>)['args' in copied ? 'moreArgs' : 'args'] = copyValue(extras, copier);
+  // An Error under another key, such as `err`, is the record's too. It stays a field, which a placeholder may name.
+  if (!error && fields && rank >= RANK.warn && (error = errorAmong(copied, fields))) errorSize = copier.size;
+
+  const isTemplate = typeof message === 'string';
+  const text = isTemplate
+    ? (message as string)
+    : error && thrown === message
+      ? error.message || error.name
+      : textOf(copyValue(message, createCopier(copier.redactor)));
+  const record = createRecord(shared.identity, call.level, state.name, text, copied);
+  if (error) record.error = error;
+  if (isSorted) hideLabelledValues(record, copier.redactor, !!formats);
+  if (formats) fillSpecifiers(record, copier.redactor);
+  else if (!isTemplate || call.literal) record.message = copyText(text, copier.redactor);
+  else if (!known || known.parts) fillMessage(record, copier.redactor);
+  if (call.repeats) record.repeats = call.repeats;
+  if (call.entry) runSteps((callSteps ??= stepsOf(shared).call), record, call.entry);
+  else if (call.site) record.site = call.site;
+  if (context?.span) {
+    record.task = context.span.task;
+    record.action = context.span.action;
+  }
+  const command = commandFor(shared, state, context, record, errorSize + copier.size);
+  if (rank < RANK.warn) shared.pipeline.submit(command);
+  else submitFailure(shared, command, call);
 }
