@@ -159,3 +159,17 @@ test('a program gives the same records whether the engine came first, last or in
   );
   expect(compared).toBeGreaterThan(1000);
 });
+
+test('a long chain of `with` before the configuration keeps its fields', () => {
+  forgetCopies();
+  let log = loadApi().getLogger().with({ first: 1 });
+  for (let n = 0; n < 5000; n++) log = log.with({ n });
+  log.info('early');
+  const sink = collector();
+  loadCore().configure({ sinks: [sink] });
+  log.with({ text: 'later' }).info('late');
+  expect(sink.records.map(({ fields }) => fields)).toEqual([
+    { first: 1, n: 4999 },
+    { first: 1, n: 4999, text: 'later' },
+  ]);
+});
