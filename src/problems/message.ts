@@ -56,11 +56,7 @@ function lastName(expression = ''): string {
   return dot || name.length > 3 ? name : '';
 }
 
-/** An error that an engine threw, in the same words for every engine. */
-export function engineWording({ name, message }: ErrorInfo): Wording | undefined {
-  if (NAMED_BY_STANDARD.test(name)) return { kind: name, property: '', object: '' };
-  if (!ENGINE_ERRORS.test(name)) return undefined;
-  const text = message.slice(0, MAX_LENGTH);
+const wordingOf = /* @__PURE__ */ memoize((text): Wording | null => {
   for (const [kind, ...patterns] of WORDINGS) {
     for (const pattern of patterns) {
       const match = pattern.exec(text);
@@ -70,7 +66,13 @@ export function engineWording({ name, message }: ErrorInfo): Wording | undefined
       return { kind, property: /^[a-z_$]+$/i.test(property) ? property : '', object: lastName(object) };
     }
   }
-  return undefined;
+  return null;
+});
+
+/** An error that an engine threw, in the same words for every engine. */
+export function engineWording({ name, message }: ErrorInfo): Wording | undefined {
+  if (NAMED_BY_STANDARD.test(name)) return { kind: name, property: '', object: '' };
+  return (ENGINE_ERRORS.test(name) && wordingOf(message.slice(0, MAX_LENGTH))) || undefined;
 }
 
 const QUOTED = /(^|[^\p{L}\d])("[^"]*"|'[^']*'|`[^`]*`|“[^”]*”|‘[^’]*’|«[^»]*»)(?=(:?))/gu;

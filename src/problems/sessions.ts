@@ -1,7 +1,7 @@
 // What a log says of each session, failed or not. A problem's releases and browsers are judged against these.
 
 import type { LogRecord } from '../core/index.js';
-import { type Audience, createAudience, learnAudience } from './audience.js';
+import { type Audience, learnAudience } from './audience.js';
 import type { Session } from './highlights.js';
 import { scopeOf } from './story.js';
 
@@ -12,6 +12,14 @@ export interface SessionSummary extends Partial<Audience> {
   start: number;
   end: number;
 }
+
+const createSession = (start: number): Session => ({
+  user: undefined,
+  release: undefined,
+  browser: undefined,
+  start,
+  counted: false,
+});
 
 export class Sessions {
   readonly byScope = new Map<string, Session>();
@@ -42,7 +50,7 @@ export class Sessions {
 
   #seen(scope: string, start: number, end: number): Session {
     let session = this.byScope.get(scope);
-    if (!session) this.byScope.set(scope, (session = { ...createAudience(), start, counted: false }));
+    if (!session) this.byScope.set(scope, (session = createSession(start)));
     if (start < session.start) session.start = start;
     if (end > this.newest) this.newest = end;
     return session;

@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { basename, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { pruneBackups } from '../../src/node/files/backups.ts';
 import { readLog } from '../../src/read/read.ts';
@@ -7,6 +8,7 @@ import { askProblems, askStory } from '../../src/sources/ask.ts';
 import { indexedSource, scanningSource } from '../../src/sources/files/file-source.ts';
 import { indexPathOf } from '../../src/sources/files/index-path.ts';
 import { folderWith, hindlog } from '../cli/support.ts';
+import { parseLines } from '../http/receiver.ts';
 import { jsonLines, timeAt, visit, writeMonth } from './support.ts';
 
 function setUp() {
@@ -57,18 +59,26 @@ test('a span of time has its own failures, and the releases and the end of the w
   expect(list.releases).toEqual(['2.0.0', '2.1.0', '2.2.0']);
 });
 
-test('a story reads only the files that have its session', async () => {
+const rewrite = (path, change) => fs.writeFileSync(path, change(fs.readFileSync(path)));
+const eachLine = (change) => (bytes) => String(bytes).replace(/.+/g, change);
+
+test.for([
+  ['JSON Lines', 0, (bytes) => bytes],
+  ['gzip', 0, gzipSync],
+  ['an indented list', 2, (bytes) => JSON.stringify(parseLines(String(bytes)), null, 2)],
+  ["Docker's lines", 2, eachLine((line) => JSON.stringify({ log: `${line}\n`, stream: 'stdout' }))],
+  ['UTF-16', 2, (bytes) => Buffer.from(`\ufeff${bytes}`, 'utf16le')],
+])('a story in %s takes parsing %i files, of the 2 that have its session', async ([, parsed, change]) => {
   const { files, paths, reads, ask } = setUp();
+  for (const path of paths) rewrite(path, change);
   await ask();
   const failure = visit(100, 400).at(-1);
   const expected = await askStory(scanningSource(files), failure);
   reads.length = 0;
   expect(await askStory(indexedSource(files, '1'), failure)).toEqual(expected);
   expect(expected.steps[0].record.message).toBe('ready');
-  expect(reads).toEqual(paths.slice(0, 2).map((path) => basename(path)));
+  expect(reads).toEqual(paths.slice(0, parsed).map((path) => basename(path)));
 });
-
-const rewrite = (path, change) => fs.writeFileSync(path, change(fs.readFileSync(path)));
 
 test.for(
   Object.entries({
@@ -100,11 +110,17 @@ test("another version's indexes are not used", async () => {
 
 test('where no index can be written, the files are read each time and nothing is left behind', async () => {
   const { folder, paths, warnings, ask } = setUp();
-  // Permissions would not stop root.
   for (const path of paths) fs.mkdirSync(indexPathOf(path));
   await ask();
   expect((await ask()).read).toHaveLength(4);
   expect([fs.readdirSync(folder).length, warnings]).toEqual([8, []]);
+});
+
+test('a read-only folder is left as it is', async () => {
+  const { folder, ask } = setUp();
+  fs.chmodSync(folder, 0o555);
+  await ask().finally(() => fs.chmodSync(folder, 0o755));
+  expect(fs.readdirSync(folder)).toHaveLength(4);
 });
 
 test('what is wrong with a file is told each time', async () => {

@@ -12,6 +12,7 @@ import { markOf } from './digest.js';
 import { buildIndex, failuresIn, marksIn, trailsIn } from './file-index.js';
 import { type FileIndex, loadIndex, saveIndex, stampOf } from './index-cache.js';
 import { removeStaleIndexes } from './index-path.js';
+import { sift } from './sift.js';
 
 export interface Files {
   /** Oldest first. It is asked again for each question. */
@@ -26,7 +27,7 @@ export interface Files {
 const MAX_WARNINGS = 1000;
 
 async function* recordsOf(
-  batches: AsyncIterable<LogEntry[]>,
+  batches: AsyncIterable<LogEntry[]> | LogEntry[][],
   convert: (entry: LogEntry) => LogRecord,
 ): AsyncGenerator<LogRecord[]> {
   for await (const batch of batches) yield batch.map(convert);
@@ -131,7 +132,8 @@ export function indexedSource(files: Files, version: string): LogSource {
       const convert = createEliotConverter();
       for (const [path, { parts, hasEliot }] of known) {
         if (!hasEliot && !parts.map(marksIn).some((held) => marks.some((mark) => held.includes(mark)))) continue;
-        const batches = files.read(path, () => {});
+        const sifted = hasEliot ? undefined : await sift(path, [...scopes, ...tasks]);
+        const batches = sifted ? [sifted] : files.read(path, () => {});
         for await (const batch of recordsOf(batches, (entry) => (isEliot(entry) ? convert(entry) : entry)))
           yield batch.filter(isWanted);
       }

@@ -2,6 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import { readFileSync, renameSync, statSync, unlinkSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import type { Part } from './file-index.js';
 import { indexPathOf } from './index-path.js';
@@ -14,8 +15,8 @@ export interface FileIndex {
   readonly parts: readonly Part[];
 }
 
-/** A smaller file is read as quickly as its index. */
-const MIN_BYTES = 100_000;
+/** A shorter file is read as quickly as its index. */
+const MIN_RECORDS = 1000;
 const SUM_BYTES = 20;
 
 /** Differs once the file has changed, even if its size and its time of modification were put back. */
@@ -40,8 +41,10 @@ export function loadIndex(path: string, version: string): FileIndex | undefined 
 export function saveIndex(path: string, version: string, index: FileIndex): void {
   const draft = `${indexPathOf(path)}.${process.pid}`;
   try {
-    const { size, mode } = statSync(path);
-    if (size < MIN_BYTES) return;
+    if (index.parts.reduce((sum, { count }) => sum + count, 0) < MIN_RECORDS) return;
+    // Root could write to a folder that is marked read-only.
+    if (!(statSync(dirname(path)).mode & 0o222)) return;
+    const { mode } = statSync(path);
     const body = serialize(index);
     // Whoever may not read the log may not read its index.
     writeFileSync(draft, Buffer.concat([sumOf(body, version), body]), { mode: mode & 0o666, flag: 'wx' });
