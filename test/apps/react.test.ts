@@ -13,7 +13,7 @@ const open = useChromium();
 beforeAll(async () => {
   writeRecipes(app.folder, 'docs/recipes.md', 'React');
   writeRecipes(app.folder, 'docs/recipes.md', 'Server-side rendering');
-  writeRecipes(app.folder, 'docs/async-context.md', 'webpack');
+  writeRecipes(app.folder, 'docs/actions.md', 'webpack');
   const { default: config } = await import(pathToFileURL(join(app.folder, 'webpack.config.mjs')).href);
   expect((await promisify(webpack)(config)).toJson()).toMatchObject({ errors: [], warnings: [] });
 });

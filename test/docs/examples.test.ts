@@ -1,11 +1,10 @@
 import { expect, test } from 'vitest';
 import { examplesIn, printedBy, stable } from './examples.ts';
 
-test.each(['logging', 'actions', 'formats', 'configuration'])(
-  'the example in %s.md prints what it says',
-  async (name) => {
-    const [{ code, output }, ...more] = examplesIn(`docs/${name}.md`);
-    expect(more).toEqual([]);
-    expect(stable(await printedBy(code))).toBe(stable(output));
+test.each(['guide/log', 'logging', 'tracking'].map((name) => [name, examplesIn(`docs/${name}.md`)]))(
+  'the examples in %s.md print what it says',
+  async (_name, examples) => {
+    expect(examples).not.toEqual([]);
+    for (const { code, output } of examples) expect(stable(await printedBy(code))).toBe(stable(output));
   },
 );

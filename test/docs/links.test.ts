@@ -28,7 +28,7 @@ function linksOf(page) {
 }
 
 test('every relative link leads to a file, and to a heading if it names one', () => {
-  const broken = ['README.md', ...pages].flatMap((page) =>
+  const broken = ['README.md', 'CONTRIBUTING.md', ...pages].flatMap((page) =>
     linksOf(page)
       .filter(({ file, anchor }) => !existsSync(file) || (anchor !== undefined && !anchorsOf(file).includes(anchor)))
       .map(({ text }) => `${page}: ${text}`),

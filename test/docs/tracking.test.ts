@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { samplesIn } from '../package/project.ts';
 import { examplesIn, printedBy, stable } from './examples.ts';
 
-const PAGE = 'docs/tracking.md';
+const PAGE = 'test/docs/tracking-rules.md';
 const [setUp, ...blocks] = samplesIn(PAGE, 'js');
 const examples = examplesIn(PAGE);
 
@@ -16,8 +16,8 @@ vi.stubGlobal('reportError', (error) =>
 );
 
 test('each rule has an example, and each example its output', () => {
-  const rules = readFileSync(PAGE, 'utf8').match(/(?<=^### ).*/gm);
-  expect(examples.map(({ heading }) => heading)).toEqual(expect.arrayContaining(rules));
+  const rules = readFileSync('docs/tracking.md', 'utf8').match(/^\d+(?=\. )/gm);
+  expect(examples.flatMap(({ heading }) => heading.match(/^\d+/) ?? [])).toEqual([...rules]);
   expect(examples.map(({ code }) => code)).toEqual(blocks);
 });
 

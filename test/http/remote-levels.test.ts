@@ -62,7 +62,7 @@ test('a rule for this session applies', async () => {
 });
 
 test("the page's sample is a valid file", async () => {
-  const [text] = samplesIn('docs/remote-levels.md', 'json');
+  const [text] = samplesIn('docs/configuration.md', 'json');
   const { isOn } = await setUp({ text: text.replaceAll(/"20\d\d-/g, '"2999-') });
   expect([isOn('shop.cart'), isOn('app')]).toEqual([true, false]);
 });

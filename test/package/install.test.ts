@@ -175,13 +175,14 @@ describe.each(['tarball', ...(THOROUGH ? ['gitUrl'] : [])])('installed from a %s
     const tools = join(folder, '..', 'node_modules');
     symlinkSync(resolve('node_modules'), tools, 'junction');
     onTestFinished(() => unlinkSync(tools));
-    const pages = readdirSync('docs').filter((file) => file.endsWith('.md'));
+    // The frameworks' files need those frameworks, and test/apps builds them.
+    const pages = readdirSync('docs', { recursive: true }).filter((file) => /^(?!frameworks).*\.md$/.test(file));
     for (const page of pages) {
       samplesIn(join('docs', page), 'ts').forEach((sample, index) =>
-        writeFileSync(join(samples, `${page}.${index}.ts`), `${sample}\nexport {};`),
+        writeFileSync(join(samples, `${page.replace(/\W/g, '-')}.${index}.ts`), `${sample}\nexport {};`),
       );
     }
-    expect(readdirSync(samples).length).toBeGreaterThan(pages.length);
+    expect(readdirSync(samples).length).toBeGreaterThan(20);
     const compilerOptions = {
       strict: true,
       target: 'es2022',

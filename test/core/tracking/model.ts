@@ -1,4 +1,4 @@
-// The rules of docs/tracking.md and docs/logging.md, as plainly and slowly as they can be written: one list of held
+// The rules of docs/tracking.md and docs/configuration.md, as plainly and slowly as they can be written: one list of held
 // records, searched whole for each failure. model.test.ts holds the real thing to it.
 
 const RANK = { trace: 5, debug: 10, info: 20, warn: 30, error: 40 };
