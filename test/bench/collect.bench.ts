@@ -7,6 +7,7 @@ import { gzipSync } from 'node:zlib';
 import { createCollector } from 'hindlog/node';
 import { expect, test } from 'vitest';
 import { bulk } from '../../src/http/bulk.ts';
+import { acceptWithClock } from '../../src/http/sender-clock.ts';
 import { LOGIN, RELAY_HEADERS, startClickhouse, TABLE, testWithClickhouse } from '../apps/clickhouse-server.ts';
 import { useOpensearch } from '../apps/opensearch-server.ts';
 import { parseLines } from '../http/receiver.ts';
@@ -50,13 +51,14 @@ function bodiesOf(round, requests = REQUESTS) {
   return range(0, requests).map((index) => Buffer.from(text.replaceAll('@', `page-${round * 1e6 + index + 1e15}`)));
 }
 
-async function recordsPerSecond(url, bodies, headers) {
+async function recordsPerSecond(url, bodies, more) {
   const agent = new Agent({ keepAlive: true });
   const left = [...bodies];
   const began = performance.now();
   await Promise.all(
     range(0, SENDERS).map(async () => {
       for (let body; (body = left.pop());) {
+        const headers = { accept: acceptWithClock(), ...more };
         const [response] = await once(request(url, { method: 'POST', agent, headers }).end(body), 'response');
         if (response.statusCode !== 200) throw new Error(`${url} answered ${response.statusCode}`);
         await once(response.resume(), 'end');
@@ -153,7 +155,7 @@ useOpensearch({ javaOptions: '' })(
       // The very requests that the relay makes.
       const encoded = bodies.map((body) => Buffer.from(bulk.encode(parseLines(`${body}`))));
       const ours = await indexedPerSecond(relay.url, bodies);
-      const theirs = await indexedPerSecond(`${server.url}hindlog/_bulk`, encoded, { 'content-type': bulk.type });
+      const theirs = await indexedPerSecond(`${server.url}hindlog/_bulk`, encoded, { 'content-type': bulk.type, accept: '*/*' });
       if (round >= warmUps) rounds.push({ ours, theirs });
     }
     expect(compare('relay to OpenSearch', 'direct', rounds)).toBeGreaterThanOrEqual(0.5);

@@ -36,7 +36,9 @@ async function readPacked(request: Incoming, limits: Limits, reserve: Reserve): 
       const tooSlow = (): void => fail(new Refusal(408, `A body must arrive within ${bodyTimeout} ms.`));
       cancelDeadline = deadline(tooSlow, bodyTimeout, true);
     });
-    return Buffer.concat(chunks);
+    // Most batches come in one piece, which needs no copy.
+    const [first] = chunks;
+    return chunks.length === 1 && Buffer.isBuffer(first) ? first : Buffer.concat(chunks);
   } finally {
     cancelDeadline?.();
     // The request's listeners can outlive the answer.

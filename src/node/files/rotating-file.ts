@@ -31,6 +31,11 @@ const DAY = 24 * HOUR;
 const FIRST_BACKOFF = 1000;
 const MAX_BACKOFF = 60_000;
 
+/** In UTF-8, for each unit of a string's length. */
+const MAX_BYTES_PER_UNIT = 3;
+const SCRATCH_BYTES = 2 ** 19;
+let scratch: Buffer | undefined;
+
 export interface RotatingFile {
   readonly path: string;
   /** Lines end in a newline. It throws if they cannot all be written, and then leaves no part of a line. */
@@ -65,6 +70,14 @@ function parseRotation(options: RotationOptions, option: string): Required<Rotat
 function expectedAge({ maxAge, rotateEvery, maxBackups }: Required<RotationOptions>): number {
   if (maxAge < Infinity) return maxAge;
   return rotateEvery < Infinity ? Math.min(DAY, rotateEvery * (maxBackups - 1)) : DAY;
+}
+
+/** The result is good until the next call. Fresh memory for each batch would cost more than encoding it does. */
+function encode(lines: readonly string[]): Buffer {
+  const text = lines.join('');
+  if (text.length * MAX_BYTES_PER_UNIT > SCRATCH_BYTES) return Buffer.from(text);
+  scratch ??= Buffer.allocUnsafe(SCRATCH_BYTES);
+  return scratch.subarray(0, scratch.write(text));
 }
 
 /** Opens the file at once, so that a bad path throws here. */
@@ -182,11 +195,11 @@ export function openRotatingFile(
         const mayRotate = stats.isFile() && now() >= nextRotation;
         const room = mayRotate ? maxBytes - stats.size : Infinity;
         let count = lines.length;
-        let data = Buffer.from(lines.join(''));
+        let data = encode(lines);
         if (data.length > room) {
           let bytes = 0;
           count = lines.findIndex((line) => (bytes += Buffer.byteLength(line)) > room) || (stats.size ? 0 : 1);
-          data = Buffer.from(lines.slice(0, count).join(''));
+          data = encode(lines.slice(0, count));
         }
         if (mayRotate && stats.size && (!count || current!.period !== periodOf(Date.now()))) {
           rotate();
