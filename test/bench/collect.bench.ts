@@ -155,7 +155,10 @@ useOpensearch({ javaOptions: '' })(
       // The very requests that the relay makes.
       const encoded = bodies.map((body) => Buffer.from(bulk.encode(parseLines(`${body}`))));
       const ours = await indexedPerSecond(relay.url, bodies);
-      const theirs = await indexedPerSecond(`${server.url}hindlog/_bulk`, encoded, { 'content-type': bulk.type, accept: '*/*' });
+      const theirs = await indexedPerSecond(`${server.url}hindlog/_bulk`, encoded, {
+        'content-type': bulk.type,
+        accept: '*/*',
+      });
       if (round >= warmUps) rounds.push({ ours, theirs });
     }
     expect(compare('relay to OpenSearch', 'direct', rounds)).toBeGreaterThanOrEqual(0.5);

@@ -6,6 +6,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { createCollector } from 'hindlog/node';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { scanJson } from '../../src/node/collector/scan.ts';
 import { capture, collector as keeper, range, record, SEEDED } from '../support/capture.ts';
 import { lines, seqsIn, startCollector } from './support.ts';
 
@@ -45,6 +46,29 @@ test('the limit on nesting is exact, and brackets in text do not count', async (
       expect(status).toBe(depthOf(sent) > 4 ? 400 : 200);
     }),
     SEEDED,
+  );
+});
+
+test('a body is read alike whether it gets a glance or a full scan', () => {
+  const limits = { maxDepth: 3, maxUnpackedBytes: 2 ** 23 };
+  function read(body) {
+    const texts = [];
+    try {
+      scanJson(Buffer.from(body), limits, false, (json) => texts.push(json));
+    } catch (error) {
+      texts.push(error.message);
+    }
+    return texts;
+  }
+  const text = fc.string({ unit: fc.constantFrom(...'[{"\\ué語\n\x7f\x85\u2028\ud800'), maxLength: 3 });
+  const values = fc.array(fc.oneof(text, fc.jsonValue({ maxDepth: 5 })), { maxLength: 3 });
+  fc.assert(
+    fc.property(values, (each) => {
+      const body = each.map((value) => JSON.stringify(value)).join('\n');
+      // The tab is a control character, which rules out the glance.
+      expect(read(body)).toEqual(read(`\t${body}`));
+    }),
+    { ...SEEDED, numRuns: 2000 },
   );
 });
 

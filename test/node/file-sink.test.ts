@@ -13,7 +13,7 @@ import { join } from 'node:path';
 import { Writable } from 'node:stream';
 import { flush, getLogger, stats } from 'hindlog';
 import { fileSink, streamSink } from 'hindlog/node';
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { capture, range, record, tick } from '../support/capture.ts';
 import { readLogs, seqsIn, tempDir } from './support.ts';
 
@@ -103,6 +103,15 @@ test.each([
     configure({ sinks: [fileSink(process.argv[1])] }); const log = getLogger(); log.info('first'); ${end}`;
   spawnSync(process.execPath, ['--input-type=module', '-e', script, join(dir, 'app.log')]);
   expect(readLogs(dir)).toMatchObject([[{ message: 'first' }, { message: 'last' }]]);
+});
+
+test('text of three bytes to a character is written whole, whatever its length', () => {
+  const path = join(tempDir(), 'app.log');
+  const sink = fileSink(path, { format: ({ message }) => message });
+  onTestFinished(() => sink.close());
+  const messages = [174_761, 174_762, 174_763, 1].map((length) => '語'.repeat(length));
+  for (const message of messages) sink.write(record(0, { level: 'error', message }));
+  expect(readFileSync(path, 'utf8') === `${messages.join('\n')}\n`).toBe(true);
 });
 
 test('a file that cannot be written is counted and reported once, and tried again', async () => {

@@ -18,10 +18,12 @@ const CLOSE = 125;
 const DELETE = 127;
 /** Setting this bit turns a square bracket into a curly one, and a capital into a small letter. */
 const FOLD = 32;
+/** The bytes that are, or may begin, a control character within a line. */
+const SUSPECT = [...Array(SPACE).keys(), DELETE, 0xc2, 0xe2].filter((byte) => byte !== NEWLINE);
 /** 1 for the bytes that need no second look inside a string, which most of a body is. */
 const ORDINARY = Uint8Array.from(
   { length: 256 },
-  (_, byte) => +(byte >= SPACE && ![QUOTE, BACKSLASH, DELETE, 0xc2, 0xe2].includes(byte)),
+  (_, byte) => +![...SUSPECT, NEWLINE, QUOTE, BACKSLASH].includes(byte),
 );
 
 // What parsing or escaping each costs, in bytes of ordinary records.
@@ -91,6 +93,28 @@ function measure(body: Buffer, start: number, maxDepth: number, multiline: boole
   return { end: Math.min(at, length), cost, escapes, rawSpaces, tooDeep: depth > maxDepth };
 }
 
+/** True for the usual body, which has nothing to escape and is too short to be costly, whatever it holds. */
+function isHarmless(body: Buffer, budget: number): boolean {
+  return (
+    body.length * CONTAINER_COST <= budget && !SUSPECT.some((byte) => body.includes(byte)) && !body.includes('\\u')
+  );
+}
+
+function countIn(text: string, char: string): number {
+  let count = 0;
+  for (let at = text.indexOf(char); at >= 0; at = text.indexOf(char, at + 1)) count++;
+  return count;
+}
+
+/** Stands in for `measure` in a harmless body, since native searches are quicker. Undefined if the line may be too deep. */
+function glance(bytes: string, start: number, maxDepth: number): Measure | undefined {
+  const newline = bytes.indexOf('\n', start);
+  const end = newline < 0 ? bytes.length : newline;
+  const line = bytes.slice(start, end);
+  if (countIn(line, '{') + countIn(line, '[') > maxDepth) return undefined;
+  return { end, cost: 0, escapes: 0, rawSpaces: 0, tooDeep: false };
+}
+
 /** Hands `take` each line that is not blank or, if `multiline`, the whole body. */
 export function scanJson(body: Buffer, limits: Limits, multiline: boolean, take: (json: JsonText) => void): void {
   const { maxDepth, maxUnpackedBytes } = limits;
@@ -98,12 +122,14 @@ export function scanJson(body: Buffer, limits: Limits, multiline: boolean, take:
   // Slicing one string is faster than decoding each line, and in ASCII a byte is a character.
   const ascii = isAscii(body) ? body.toString('latin1') : undefined;
   let budget = Math.max(maxUnpackedBytes, MIN_BUDGET);
+  const harmless = !multiline && isHarmless(body, budget) ? (ascii ?? body.toString('latin1')) : undefined;
   let line = 1;
   for (let start = 0; start < length; start++) {
     const first = body[start];
     if (first === NEWLINE) line++;
     if (first === NEWLINE || first === SPACE || first === RETURN || first === TAB) continue;
-    const { end, cost, escapes, rawSpaces, tooDeep } = measure(body, start, maxDepth, multiline);
+    const glanced = harmless === undefined ? undefined : glance(harmless, start, maxDepth);
+    const { end, cost, escapes, rawSpaces, tooDeep } = glanced ?? measure(body, start, maxDepth, multiline);
     if (tooDeep) throw new Refusal(400, `Line ${line} is nested deeper than the limit of ${maxDepth}.`);
     const last = body[end - 1] === RETURN ? end - 1 : end;
     const needsEscaping = !multiline && escapes + rawSpaces > end - last;
