@@ -23,7 +23,7 @@ import { checkDelay, type CookieOptions, parseTarget, type TargetOptions } from 
 
 /** Where and how often `remoteLevels()` asks for its rules. */
 export interface RemoteLevelsOptions extends Pick<TargetOptions, 'headers' | 'timeout'>, CookieOptions {
-  /** Answers a GET with the rules, as JSON. */
+  /** Answers a GET with the rules, as JSON. Required. */
   url: string | URL;
   /** The user's next click or key press asks again once the rules are this old, in milliseconds. Default: 60,000. */
   maxAge?: number;
