@@ -5,11 +5,7 @@ import { sessionOf } from '../records.js';
 import { hasField } from './fields.js';
 import { compileQuery } from './query.js';
 
-/**
- * An entry must meet all that are given. By default none is, and every entry passes.
- *
- * By default each option lets every entry pass.
- */
+/** An entry must meet all that are given. By default none is, and every entry passes. */
 export interface EntryFilterOptions {
   /** This level and above. */
   level?: LevelInput | undefined;
