@@ -168,7 +168,7 @@ function writeRecord(
   if (isSorted) hideLabelledValues(record, copier.redactor, !!formats);
   if (formats) fillSpecifiers(record, copier.redactor);
   else if (!isTemplate || call.literal) record.message = copyText(text, copier.redactor);
-  else if (!known || known.parts) fillMessage(record, copier.redactor);
+  else if (!known || known.parts) fillMessage(record, copier.redactor, known);
   if (call.repeats) record.repeats = call.repeats;
   if (call.entry) runSteps((callSteps ??= stepsOf(shared).call), record, call.entry);
   else if (call.site) record.site = call.site;

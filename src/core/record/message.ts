@@ -4,7 +4,7 @@
 import { copyText } from '../sanitize/copy-text.js';
 import { areNames } from '../sanitize/keys.js';
 import { MAX_TEXT } from '../sanitize/limits.js';
-import type { Redactor } from '../sanitize/redact.js';
+import type { ParsedMessage, Redactor } from '../sanitize/redact.js';
 import { maybeSecret } from '../sanitize/secret-places.js';
 import { REDACTED } from '../sanitize/text.js';
 import type { Json, JsonObject } from '../util/json.js';
@@ -91,8 +91,13 @@ function hideSwallowed(record: Worded, written: string, template: string): void 
 }
 
 /** Redacts one text, and fills in its placeholders. There is a `template` only if any was filled. */
-function fillText(record: Worded, written: string, redactor: Redactor): Pick<Worded, 'message' | 'template'> {
-  const { text, parts } = parseMessage(written, redactor);
+function fillText(
+  record: Worded,
+  written: string,
+  redactor: Redactor,
+  known?: ParsedMessage,
+): Pick<Worded, 'message' | 'template'> {
+  const { text, parts } = known ?? parseMessage(written, redactor);
   if (text !== written) hideSwallowed(record, written, text);
   const pieces = parts && fillTemplate(parts, record.fields, record.error);
   if (!pieces) return { message: text };
@@ -106,9 +111,9 @@ function fillText(record: Worded, written: string, redactor: Redactor): Pick<Wor
   return { message, template: text };
 }
 
-/** Redacts the record's message, and fills in its placeholders. */
-export function fillMessage(record: Worded, redactor: Redactor): void {
-  const { message, template } = fillText(record, record.message, redactor);
+/** Redacts the record's message, and fills in its placeholders. `known` spares parsing it. */
+export function fillMessage(record: Worded, redactor: Redactor, known?: ParsedMessage): void {
+  const { message, template } = fillText(record, record.message, redactor, known);
   record.message = message;
   if (template !== undefined) record.template = template;
 }

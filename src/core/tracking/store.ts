@@ -194,16 +194,17 @@ export class Store {
     this.remove(entry);
   }
 
+  #countLarge(capacity: number | undefined, change: number): void {
+    if (!capacity) return;
+    const buffers = (this.#large.get(capacity) ?? 0) + change;
+    if (buffers) this.#large.set(capacity, buffers);
+    else this.#large.delete(capacity);
+  }
+
   #setLarge(buffer: ScopeBuffer, large: number | undefined): void {
     if (buffer.large === large) return;
-    const count = (capacity: number | undefined, change: number): void => {
-      if (!capacity) return;
-      const buffers = (this.#large.get(capacity) ?? 0) + change;
-      if (buffers) this.#large.set(capacity, buffers);
-      else this.#large.delete(capacity);
-    };
-    count(buffer.large, -1);
-    count(large, 1);
+    this.#countLarge(buffer.large, -1);
+    this.#countLarge(large, 1);
     buffer.large = large;
     this.#limit = Math.max(MAX_HELD, ...this.#large.keys());
   }
