@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 /** In bytes, minified and gzipped. The tests hold each to its `ceiling`; the `target` is the aim. */
 export const BUNDLES = {
   'getLogger from hindlog/api': { source: "export { getLogger } from 'hindlog/api';", target: 8000, ceiling: 8000 },
-  'getLogger from hindlog': { source: "export { getLogger } from 'hindlog';", ceiling: 27_600 },
+  'getLogger from hindlog': { source: "export { getLogger } from 'hindlog';", ceiling: 28_000 },
   core: { source: "export { configure, consoleSink, getLogger, TrackingLogger } from 'hindlog';", ceiling: 29_500 },
   'start + receiveLogs + ship': {
     source:

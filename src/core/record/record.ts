@@ -2,15 +2,11 @@ import type { ErrorInfo, Json, JsonObject } from '../util/json.js';
 import type { Level } from './level.js';
 
 /**
- * An app may declare the types of its fields here, and calls are then checked against them:
- * `declare module 'hindlog' { interface FieldTypes { userId: number } }`.
- */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- apps add to it
-/**
  * An app may declare the types of its fields here. TypeScript then checks them in every call, action and `with`, and
  * fields that are not declared stay free. In a module of yours, write `declare module 'hindlog' { interface FieldTypes
  * { userId: number } }`.
  */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- apps add to it
 export interface FieldTypes {}
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` lets an interface pass for an index signature

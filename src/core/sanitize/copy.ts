@@ -128,6 +128,7 @@ function copyProperties(source: object, target: Target, copier: Copier, except?:
   let cut = 0;
   let name = '';
   // Engines make `for…in`, with this test and this read inside it, much faster than a list of keys.
+  // A flat list is no quicker. Nor is a spread, once it is checked for symbol keys, which would escape redaction.
   for (const key in source) {
     if (!Object.prototype.hasOwnProperty.call(source, key)) continue;
     if (count === MAX_WIDTH || copier.size >= MAX_SIZE) {
