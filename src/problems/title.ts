@@ -43,7 +43,8 @@ function parseLeniently(json: string): unknown {
   return undefined;
 }
 
-function readable(message: string): string {
+/** A validator's JSON as its first complaint. */
+export function readable(message: string): string {
   const start = message.search(JSON_START);
   const isInFirstLine = start >= 0 && !message.slice(0, start).trim().includes('\n');
   const complaint = isInFirstLine && summary(complaintsIn(parseLeniently(message.slice(start))));

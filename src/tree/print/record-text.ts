@@ -3,6 +3,7 @@
 import type { ErrorInfo, Json, JsonObject, LogRecord } from '../../core/index.js';
 import { errorLines, escapeControls, headline, isEmpty, isObject, RANK } from '../../core/internal.js';
 import { durationText } from './duration.js';
+import { readable } from '../../problems/title.js';
 import { isSite } from '../../read/entry.js';
 import { fieldsOf, unsaid, without } from '../tasks/fields.js';
 import type { Indent, Style } from './drawing.js';
@@ -127,10 +128,10 @@ export function createRecordText(style: Style, sessions: SessionFields): (item: 
   /** Another task or an earlier failure, in a story. */
   function foldedLine(record: LogRecord, count: number, around: Around): string {
     const { error, message, task } = record;
-    const thrown = error && !message.includes(error.message) && truncate(`${error.name}: ${error.message}`, fieldLimit);
+    const thrown = error && !message.includes(error.message) && truncate(`${error.name}: ${readable(error.message)}`, fieldLimit);
     const inTask = task === undefined ? '' : ` of task ${escapeControls(task)}`;
     return words(
-      recordLines(record, around)[0],
+      recordLines({ ...record, message: readable(message) }, around)[0],
       thrown && (record.cancelled ? plain : theme.error)(escapeControls(thrown)),
       count > 1 && theme.timestamp(`(${count} records${inTask})`),
     );

@@ -32,7 +32,7 @@ export async function storyText(story: Story, style: Style, mapStacks?: StackMap
   let out = omitted ? `${style.theme.warning(cut)}\n` : '';
   for (const { record, folded } of steps) {
     const inTask = tasks.get(record.task!);
-    if (folded) out += text({ record, folded: folded.length });
+    if (folded) out += text({ record: await mapped(record), folded: folded.length });
     else if (!inTask) out += text({ record: await mapped(record) });
     else if (places.get(record.task!) === record) out += text({ task: buildTask(record.task!, inTask) });
   }

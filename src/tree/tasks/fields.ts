@@ -35,7 +35,10 @@ export function without(fields: JsonObject, known: JsonObject): JsonObject {
 /** The fields that the message does not spell out already. */
 export function unsaid({ template, message, fields }: LogRecord): JsonObject {
   if (!template) return fields;
+  const isInMessage = (value: Json): boolean => typeof value !== 'object' && message.includes(`${value}`);
   const isSaid = ([key, value]: [string, Json]): boolean =>
-    typeof value !== 'object' && template.includes(`{${key}}`) && message.includes(`${value}`);
+    key === 'args' && Array.isArray(value) && template.includes('%')
+      ? value.every(isInMessage)
+      : template.includes(`{${key}}`) && isInMessage(value);
   return Object.fromEntries(Object.entries(fields).filter((field) => !isSaid(field)));
 }
