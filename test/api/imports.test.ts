@@ -15,12 +15,13 @@ const ALLOWED = {
   stacks: ['core', 'read', '@jridgewell/trace-mapping', '@lezer/javascript'],
   problems: ['core', 'read', 'stacks'],
   tree: ['core', 'read', 'stacks', 'problems'],
-  inspector: ['core', 'idb', 'read', 'stacks', 'problems', 'tree', '@tanstack/virtual-core'],
-  node: ['core', 'http', 'read', 'stacks', 'problems', 'node'],
+  sources: ['core', 'read', 'stacks', 'problems', 'tree', 'node'],
+  inspector: ['core', 'idb', 'read', 'stacks', 'problems', 'sources', 'tree', '@tanstack/virtual-core'],
+  node: ['core', 'http', 'read', 'stacks', 'problems', 'sources', 'node'],
   rollup: ['@rollup/pluginutils', 'magic-string', 'estree', 'node'],
   loader: ['rollup', '@jridgewell/trace-mapping', 'magic-string', 'estree', 'oxc-parser'],
   testing: ['core'],
-  cli: ['core', 'read', 'stacks', 'problems', 'tree', 'node', 'http'],
+  cli: ['core', 'read', 'stacks', 'problems', 'sources', 'tree', 'node', 'http'],
 };
 
 const files = readdirSync('src', { recursive: true })
