@@ -16,9 +16,11 @@ const PART_INTERVAL = 2000;
 export interface Update {
   /** Nothing that earlier updates said still holds. */
   readonly isWhole?: true | undefined;
-  readonly entry: Pick<SessionEntry, 'held'> & Partial<SessionEntry>;
-  /** The held records that the last update did not list, each with its number. */
+  readonly entry: Partial<SessionEntry>;
+  /** The held records that are new, each with its number. */
   readonly fresh: readonly (readonly [number, LogRecord])[];
+  /** The numbers of those that no longer count. */
+  readonly gone: readonly number[];
 }
 
 export interface Keeper {
@@ -37,7 +39,7 @@ const sizeOf = (lines: Part): number => lines.reduce((sum, [, line]) => sum + li
 export function createKeeper(id: string): Keeper {
   let entry: SessionEntry | undefined;
   /** The held records by number, each with the key of the part that has it. */
-  let held = new Map<number, { readonly line: string; part?: number | undefined }>();
+  const held = new Map<number, { readonly line: string; part?: number | undefined }>();
   /** The size of each stored part, by key. Undefined while it is not known what is stored. */
   let parts: Map<number, number> | undefined;
   let lastKey = 0;
@@ -81,14 +83,18 @@ export function createKeeper(id: string): Keeper {
     get entry() {
       return entry;
     },
-    lines: () => Array.from(held.values(), ({ line }) => line),
+    lines: () => entry?.held.map((number) => held.get(number)!.line) ?? [],
     apply(update) {
-      if (!update || update.isWhole) entry = parts = undefined;
-      entry = update ? ({ ...entry, input: undefined, ...update.entry } as SessionEntry) : undefined;
-      const before = held;
-      for (const [number, record] of update?.fresh ?? []) before.set(number, { line: JSON.stringify(record) });
-      held = new Map();
-      for (const number of entry?.held ?? []) held.set(number, before.get(number)!);
+      if (!update || update.isWhole) {
+        entry = parts = undefined;
+        held.clear();
+      }
+      if (!update) return;
+      for (const number of update.gone) held.delete(number);
+      for (const [number, record] of update.fresh) held.set(number, { line: JSON.stringify(record) });
+      // An old record comes back when newer ones leave it room.
+      const numbers = [...held.keys()].sort((a, b) => a - b);
+      entry = { ...entry, input: undefined, ...update.entry, held: numbers } as SessionEntry;
     },
     write(store) {
       if (!entry) return deleteEntry(store, id);

@@ -28,6 +28,7 @@ export function createUpdates(ring: { readonly epoch: number }, withPage: boolea
     const known = told?.held ?? [];
     const held: number[] = [];
     const fresh: [number, LogRecord][] = [];
+    const gone: number[] = [];
     let omitted = pipeline.held.count;
     let size = 0;
     let at = 0;
@@ -36,16 +37,18 @@ export function createUpdates(ring: { readonly epoch: number }, withPage: boolea
       if (!each.scope.closed) {
         if ((size += each.size || BREADCRUMB_SIZE) > MAX_SIZE) break;
         held.push(each.order);
-        while (at < known.length && known[at]! > each.order) at++;
-        if (known[at] !== each.order) fresh.push([each.order, each.record]);
+        while (at < known.length && known[at]! > each.order) gone.push(known[at++]!);
+        if (known[at] === each.order) at++;
+        else fresh.push([each.order, each.record]);
       }
       omitted--;
     }
+    gone.push(...known.slice(at));
 
     const { epoch } = ring;
     const hidden = isPageHidden();
     const state = `${epoch} ${hidden} ${withPage && navigator.onLine} ${withPage && location.href}`;
-    const entry: Update['entry'] = { time: Date.now(), actions, input, held: [...held].reverse(), omitted };
+    const entry: Update['entry'] = { time: Date.now(), actions, input, omitted };
     if (!told || told.state !== state || told.fields !== fields) {
       const { session, source } = identity;
       const page = withPage ? describePage() : undefined;
@@ -53,7 +56,7 @@ export function createUpdates(ring: { readonly epoch: number }, withPage: boolea
     }
     const isWhole = told ? undefined : true;
     told = { held, fields, state };
-    return { isWhole, entry, fresh };
+    return { isWhole, entry, fresh: fresh.reverse(), gone };
   }
 
   return { next, restart: () => void (told = undefined) };
