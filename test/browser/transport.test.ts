@@ -468,20 +468,27 @@ inBrowsers(
             };
             await Promise.all([lane(), lane(), lane()]);
             const { hooks, ambient } = globalThis[Symbol.for('hindlog.shared.2')];
-            await kit.until(() => !hooks.size && !ambient.tasks.size && !kit.stats().held);
-            for (let round = 0; round < 3; round++) await kit.sleep(50, gc());
+            const isReceiving = () => [...hooks].some((each) => each.flush);
+            await kit.until(() => !isReceiving() && !ambient.tasks.size && !kit.stats().held);
           },
           url,
           count,
         );
-      const living = async (name) =>
-        tab.evaluate(
-          (list) => list.length,
-          await tab.queryObjects(await tab.evaluateHandle((name) => window[name].prototype, name)),
-        );
+      /** Each count collects the garbage first. */
+      async function living(name) {
+        const list = await tab.queryObjects(await tab.evaluateHandle((name) => window[name].prototype, name));
+        return list.evaluate(({ length }) => length).finally(() => list.dispose());
+      }
       await cycle(script, workers);
-      expect(await living('Worker')).toBeLessThan(5);
-      expect(await living('MessagePort')).toBeLessThan(5);
+      // These never answer the page's first call. The others do, unless they are terminated first.
+      const hung = () => {
+        kit.forwardLogs();
+        postMessage('done');
+        for (;;);
+      };
+      await cycle(leanWorker(web, hung), 2);
+      await expect.poll(() => living('Worker')).toBe(0);
+      await expect.poll(() => living('MessagePort')).toBe(0);
     }, 240_000);
   },
   ['chromium'],

@@ -1,6 +1,6 @@
 // The page's end of one connection.
 
-import { type Remote, wrap } from 'comlink';
+import { releaseProxy, type Remote, wrap } from 'comlink';
 import {
   featureState,
   holdLevel,
@@ -214,6 +214,8 @@ export class Downlink {
     if (!this.#stopped) {
       this.hello.records.onmessage = null;
       this.hello.records.close();
+      // Comlink keeps a port until its proxy is collected, which a call that was never answered would prevent for good.
+      this.#control[releaseProxy]();
       this.hello.control.close();
     }
     // Its last records may have begun actions since it ended.

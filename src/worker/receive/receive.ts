@@ -137,6 +137,14 @@ export function receiveLogs(child: LogSender, options: ReceiveLogsOptions = {}):
   return outsideZone(() => startReceiver(child, { ...options, timeout }));
 }
 
+/**
+ * Once, and for good: a worker's last records can come after it was stopped. The hook is made out here, because one
+ * made in `startReceiver` would keep the first worker alive.
+ */
+function awaitWorkers(): void {
+  featureState('awaitWorkers.1', () => addHooks({ awaitWorkerRecords: (drop) => later(drop, WORKER_WAIT) }));
+}
+
 function startReceiver(child: LogSender, options: ReceiveLogsOptions & { timeout: number }): () => void {
   const { name, origins, timeout, errorsOnly } = options;
   const { receivers, lastLinks, dead, callers } = registry();
@@ -248,8 +256,7 @@ function startReceiver(child: LogSender, options: ReceiveLogsOptions & { timeout
   }
 
   shared.hooks.add(hooks);
-  // Once, and for good: a worker's last records can come after it was stopped.
-  featureState('awaitWorkers.1', () => addHooks({ awaitWorkerRecords: (drop) => later(drop, WORKER_WAIT) }));
+  awaitWorkers();
   receivers.set(child, stop);
   return stop;
 }
