@@ -5,123 +5,173 @@ import { tick } from '../support/capture.ts';
 import { against, FIELDS, pack, print, summary, useChromium } from './measure.ts';
 
 const lab = useChromium();
-const ROUNDS = 7;
-const SECONDS = 4;
+const ROUNDS = 5;
+const SECONDS = 3;
 
-/** Thirty times a second: ten records and an action. */
-const steadily = (record, action) => `let n = 0;
-  export const run = (seconds) => new Promise((resolve) => {
-    let left = seconds * 30;
+/** For each second. `target` is hindlog's main-thread time, as a multiple of Sentry's. */
+const BUSY = { name: 'busy', actions: 30, records: 300, target: 1.25 };
+const QUIET = { name: 'quiet', actions: 2, records: 30, target: 1.75 };
+
+/** An app. `took` is the time of its `setUp`, and `run` makes ten records at a time, with the actions among them. */
+const app = ({ imports = '', setUp = '', record = '', action = '' }) => `${imports}
+  const began = performance.now();
+  ${setUp};
+  export const took = performance.now() - began;
+  let n = 0;
+  export const run = ({ actions, records }, seconds) => new Promise((resolve) => {
+    let [left, owed] = [(seconds * records) / 10, 0];
     const timer = setInterval(() => {
       for (let each = 0; each < 10; each++, n++) ${record};
-      ${action};
+      for (owed += actions * 10; owed >= records; owed -= records) ${action};
       if (!--left) resolve(clearInterval(timer));
-    }, 1000 / 30);
+    }, 10_000 / records);
   });`;
 
-const hindlog = (options = '') => `import { getLogger } from 'hindlog';
-  import { start } from 'hindlog/browser'; import { ship } from 'hindlog/http';
-  ship(start({ console: false, level: 'warn', ${options} }).ring, { url: '/logs' });
-  const log = getLogger('shop.cart');
-  ${steadily(`log.debug('added to the cart', ${FIELDS})`, "log.action('pay', { qty: n }, () => {})")}`;
+const hindlog = (crashes) =>
+  app({
+    imports: `import { getLogger } from 'hindlog'; import { start } from 'hindlog/browser'; import { ship } from 'hindlog/http';`,
+    setUp: `ship(start(${JSON.stringify({ console: false, level: 'warn', crashes })}).ring, { url: '/logs' });
+      const log = getLogger('shop.cart')`,
+    record: `log.debug('added to the cart', ${FIELDS})`,
+    action: "log.action('pay', { qty: n }, () => {})",
+  });
 
-const sentry = (options = '') => `import * as Sentry from '@sentry/browser';
-  const transport = Sentry.makeBrowserOfflineTransport(Sentry.makeFetchTransport);
-  Sentry.init({ dsn: 'http://key@' + location.host + '/1', transport, ${options} });
-  ${steadily(
-    `Sentry.addBreadcrumb({ category: 'shop.cart', level: 'debug', message: 'added to the cart', data: ${FIELDS} })`,
-    "Sentry.startSpan({ name: 'pay', attributes: { qty: n } }, () => {})",
-  )}`;
-
-/** With no logger at all: each way to leave a mark, as an action starts, that outlives a freeze of the page. */
-const MARKS = {
-  'bare IndexedDB marks': `import { createStore } from 'idb-keyval';
-    const db = await createStore('marks', 'marks')('readonly', (store) => store.transaction.db);
-    const mark = (value) => { const transaction = db.transaction('marks', 'readwrite'); transaction.objectStore('marks').put(value, 0); transaction.commit(); };
-    ${steadily('', "mark('pay ' + n)")}`,
-  'bare localStorage marks': steadily('', "localStorage.setItem('open', 'pay ' + n), localStorage.removeItem('open')"),
-};
-
-/** A visible window on an origin of its own. `busy()` gives the CPU time of its main thread's tasks so far, in ms. */
-async function open(source, before = () => {}) {
-  const fallback = (request, response) => request.resume().on('end', () => response.writeHead(204).end());
-  const server = await startServer({ policy: "default-src 'self'", fallback });
-  const tab = await lab.browser.newPage({ type: 'window' });
-  onTestFinished(() => tab.close().finally(server.close));
-  await tab.goto(server.origin + server.serve('/blank', '<!doctype html>', 'text/html'));
-  await tab.evaluate(before);
-  await tab.evaluate(
-    `import('${server.serve('/app.mjs', await pack(source))}').then((app) => void (window.run = app.run))`,
-  );
-  const devTools = await tab.createCDPSession();
-  await devTools.send('Performance.enable', { timeDomain: 'threadTicks' });
-  const busy = async () =>
-    (await devTools.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'TaskDuration').value * 1000;
-  expect(await tab.evaluate(() => document.visibilityState)).toBe('visible');
-  return { tab, busy };
-}
-
-test('main-thread time at 300 held records and 30 actions a second', async () => {
-  const pages = {};
-  for (const [name, source] of Object.entries({
-    bare: steadily('', ''),
-    hindlog: hindlog(),
-    'with throttle: 1000': hindlog('crashes: { throttle: 1000 }'),
-    'with crashes: false': hindlog('crashes: false'),
-    Sentry: sentry(),
-    'Sentry, spans sampled': sentry('tracesSampleRate: 1'),
-    ...MARKS,
-  }))
-    pages[name] = { ...(await open(source)), values: [] };
-  // All at once, so that each meets the same machine.
-  for (let round = -1; round < ROUNDS; round++) {
-    await Promise.all(
-      Object.values(pages).map(async ({ tab, busy, values }) => {
-        const before = await busy();
-        await tab.evaluate((seconds) => window.run(seconds), SECONDS);
-        if (round >= 0) values.push(((await busy()) - before) / SECONDS);
-      }),
-    );
-  }
-  const { bare, ...others } = pages;
-  const floor = summary(bare.values).median;
-  const results = Object.fromEntries(
-    Object.entries(others).map(([name, { values }]) => [name, summary(values.map((value) => value - floor))]),
-  );
-  const ratio = (name) => against(`${name}, × Sentry`, results[name].median / results.Sentry.median, '≤', 1.5);
-  const verdict = ['hindlog', 'with throttle: 1000', 'with crashes: false'].map(ratio).join('\n  ');
-  print('CPU time added to the main thread each second', 'ms', results, verdict);
+const SENTRY = app({
+  imports: "import * as Sentry from '@sentry/browser';",
+  setUp: `const transport = Sentry.makeBrowserOfflineTransport(Sentry.makeFetchTransport);
+    Sentry.init({ dsn: 'http://key@' + location.host + '/1', transport })`,
+  record: `Sentry.addBreadcrumb({ category: 'shop.cart', level: 'debug', message: 'added to the cart', data: ${FIELDS} })`,
+  action: "Sentry.startSpan({ name: 'pay', attributes: { qty: n } }, () => {})",
 });
 
-test('the same page, idle for a minute', async () => {
-  function count() {
-    window.counts = { 'wake-ups': 0, 'storage writes': 0 };
-    for (const name of ['setTimeout', 'setInterval', 'requestAnimationFrame', 'requestIdleCallback']) {
-      const set = window[name];
-      window[name] = (callback, ...rest) => set((...args) => (counts['wake-ups']++, callback(...args)), ...rest);
-    }
-    for (const [owner, names] of [
-      [IDBObjectStore, ['add', 'put', 'delete', 'clear']],
-      [Storage, ['setItem', 'removeItem']],
-    ]) {
-      for (const name of names)
-        owner.prototype[name] = new Proxy(owner.prototype[name], {
-          apply: (...call) => (counts['storage writes']++, Reflect.apply(...call)),
-        });
+/** A blank, visible window on an origin of its own. `cpu()` gives its CPU time so far, in ms. */
+async function openWindow() {
+  const fallback = (request, response) => request.resume().on('end', () => response.writeHead(204).end());
+  const server = await startServer({ policy: "default-src 'self'; worker-src blob:", fallback });
+  const tab = await lab.browser.newPage({ type: 'window' });
+  const close = () => tab.isClosed() || tab.close().finally(server.close);
+  onTestFinished(close);
+  await tab.goto(server.origin + server.serve('/blank', '<!doctype html>', 'text/html'));
+  expect(await tab.evaluate(() => document.visibilityState)).toBe('visible');
+  const devTools = await tab.createCDPSession();
+  await devTools.send('Performance.enable', { timeDomain: 'threadTicks' });
+  return {
+    tab,
+    close,
+    load: (code) => tab.evaluate(`import('${server.serve('/app.mjs', code)}').then((app) => (window.app = app).took)`),
+    run: (pace, seconds) => tab.evaluate((...args) => window.app.run(...args), pace, seconds),
+    async cpu() {
+      const { metrics } = await devTools.send('Performance.getMetrics');
+      const ms = (name) => metrics.find((metric) => metric.name === name).value * 1000;
+      return { main: ms('ThreadTime'), others: ms('ProcessTime') - ms('ThreadTime') };
+    },
+  };
+}
+
+/** Fails if there is none, since the figures would then be those of a page that writes by itself. */
+async function watchdogOf({ tab }) {
+  await expect.poll(() => tab.workers(), { timeout: 10_000 }).toHaveLength(1);
+  return tab.workers()[0];
+}
+
+/** From each contestant's samples to the summaries of one `key`, less the bare page's median. */
+function added({ bare, ...others }, key) {
+  const floor = summary(bare.map((sample) => sample[key])).median;
+  return Object.fromEntries(
+    Object.entries(others).map(([name, samples]) => [name, summary(samples.map((sample) => sample[key] - floor))]),
+  );
+}
+
+test.each([BUSY, QUIET])('CPU time on the $name page', async (pace) => {
+  const pages = {};
+  const samples = {};
+  for (const [name, source] of Object.entries({
+    bare: app({}),
+    hindlog: hindlog(),
+    throttle: hindlog({ throttle: 1000 }),
+    'worker: false': hindlog({ worker: false }),
+    'worker: false, throttle': hindlog({ worker: false, throttle: 1000 }),
+    'crashes: false': hindlog(false),
+    Sentry: SENTRY,
+  })) {
+    pages[name] = await openWindow();
+    samples[name] = [];
+    await pages[name].load(await pack(source));
+  }
+  const watchdog = await watchdogOf(pages.hindlog);
+  // One at a time, as a user has them. Pages that run together keep the processor awake, which makes short work cheaper.
+  for (let round = -1; round < ROUNDS; round++) {
+    for (const [name, { run, cpu }] of Object.entries(pages)) {
+      const before = await cpu();
+      await run(pace, SECONDS);
+      const { main, others } = await cpu();
+      if (round < 0) continue;
+      samples[name].push({ main: (main - before.main) / SECONDS, others: (others - before.others) / SECONDS });
     }
   }
-  const pages = {
-    hindlog: await open(hindlog(), count),
-    'with throttle: 1000': await open(hindlog('crashes: { throttle: 1000 }'), count),
-    Sentry: await open(sentry(), count),
-  };
+  const main = added(samples, 'main');
+  const title = `${pace.actions} actions and ${pace.records} held records a second`;
+  const verdict = against('hindlog, × Sentry', main.hindlog.median / main.Sentry.median, '≤', pace.target);
+  print(`CPU time added to the main thread each second, at ${title}`, 'ms', main, verdict);
+  print("And to the page's other threads, the watchdog among them", 'ms', added(samples, 'others'));
+  await watchdog.client.send('HeapProfiler.collectGarbage');
+  const { usedSize, totalSize } = await watchdog.client.send('Runtime.getHeapUsage');
+  console.log(`  The watchdog's heap: ${(usedSize / 1e6).toFixed(2)} MB used of ${(totalSize / 1e6).toFixed(2)}`);
+});
+
+test('a first visit', async () => {
+  const sources = { bare: app({}), hindlog: hindlog(), 'worker: false': hindlog({ worker: false }), Sentry: SENTRY };
+  const samples = Object.fromEntries(Object.keys(sources).map((name) => [name, []]));
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [name, source] of Object.entries(sources)) {
+      const code = await pack(source);
+      const page = await openWindow();
+      const before = await page.cpu();
+      const took = await page.load(code);
+      await tick(500);
+      if (name === 'hindlog') await watchdogOf(page);
+      samples[name].push({ took, main: (await page.cpu()).main - before.main });
+      await page.close();
+    }
+  }
+  print('The calls of start() and ship(), or of Sentry.init()', 'ms', added(samples, 'took'));
+  print('Main-thread CPU time, from importing the bundle to half a second after those', 'ms', added(samples, 'main'));
+});
+
+test('the busy page, then idle for a minute', async () => {
+  /** Runs in a page or a worker. */
+  function count() {
+    self.counts = { 'wake-ups': 0, 'storage writes': 0, 'messages sent': 0 };
+    for (const name of ['setTimeout', 'setInterval', 'requestAnimationFrame', 'requestIdleCallback']) {
+      const set = self[name];
+      self[name] = (callback, ...rest) => set((...args) => (counts['wake-ups']++, callback(...args)), ...rest);
+    }
+    for (const [what, owner, names] of [
+      ['storage writes', IDBObjectStore.prototype, ['add', 'put', 'delete', 'clear']],
+      ['storage writes', self.Storage?.prototype ?? {}, ['setItem', 'removeItem']],
+      ['messages sent', self.document ? Worker.prototype : self, ['postMessage']],
+    ]) {
+      for (const name of names.filter((name) => name in owner))
+        owner[name] = new Proxy(owner[name], { apply: (...call) => (counts[what]++, Reflect.apply(...call)) });
+    }
+  }
+  const pages = [];
+  for (const source of [hindlog(), SENTRY]) {
+    const page = await openWindow();
+    await page.tab.evaluate(count);
+    await page.load(await pack(source));
+    pages.push(page);
+  }
+  const threads = { hindlog: pages[0].tab, 'its watchdog': await watchdogOf(pages[0]), Sentry: pages[1].tab };
+  await threads['its watchdog'].evaluate(count);
+  await Promise.all(pages.map(({ run }) => run(BUSY, SECONDS)));
+  await tick(5000);
   const rows = await Promise.all(
-    Object.entries(pages).map(async ([name, { tab }]) => {
-      await tab.evaluate(() => window.run(3));
-      await tick(5000);
-      await tab.evaluate(() => Object.keys(counts).forEach((key) => (counts[key] = 0)));
+    Object.entries(threads).map(async ([name, thread]) => {
+      expect(await thread.evaluate(() => counts['wake-ups'])).toBeGreaterThan(0);
+      await thread.evaluate(() => Object.keys(counts).forEach((key) => (counts[key] = 0)));
       await tick(60_000);
-      const counts = Object.entries(await tab.evaluate(() => counts));
+      const counts = Object.entries(await thread.evaluate(() => counts));
       return `  ${name.padEnd(28)}${counts.map(([what, count]) => `${count} ${what}`).join(', ')}`;
     }),
   );

@@ -20,7 +20,7 @@ export interface CrashOptions {
   /**
    * Milliseconds that a page which holds more than 50 records a second may wait with storing them. So may the start of
    * a held action whose type took 50 ms or less the last time. If that one freezes the page after all, no report names
-   * it but Chromium's own. It saves much only where the watchdog does not run. Default: it does not wait.
+   * it but Chromium's own. It saves most where the watchdog does not run. Default: it does not wait.
    */
   throttle?: number;
 }
