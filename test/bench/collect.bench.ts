@@ -94,16 +94,19 @@ test('the collector takes over 0.6 of the records a second of a bare server, in 
     `--file=${join(dir, 'a')}`,
   ]);
   const rounds = [];
+  let first;
   // The first round warms both up, and fills the collector's memory of ids.
   for (const round of range(0, ROUNDS + 1)) {
     const bodies = bodiesOf(round);
     const rates = { theirs: await recordsPerSecond(bare.url, bodies), ours: await recordsPerSecond(ours.url, bodies) };
-    if (round) rounds.push({ ...rates, ...(await ours.memory()) });
+    if (round) rounds.push(rates);
+    // Not between rounds, since a forced collection would slow only this side's next one.
+    else first = await ours.memory();
   }
-  const [first, last] = [rounds[0], rounds.at(-1)];
+  const last = await ours.memory();
   console.log(
     `heap ${megabytes(first.heapUsed)} → ${megabytes(last.heapUsed)} MB and resident ${megabytes(first.rss)} → ` +
-      `${megabytes(last.rss)} MB over ${(ROUNDS - 1) * REQUESTS * BATCH} records`,
+      `${megabytes(last.rss)} MB over ${ROUNDS * REQUESTS * BATCH} records`,
   );
   expect(compare('collect', 'bare', rounds)).toBeGreaterThan(0.6);
   expect(last.heapUsed).toBeLessThan(first.heapUsed * 1.25);
