@@ -1,7 +1,7 @@
 // Joins the parts. Any change asks for an update, and one update at a time draws everything from the state.
 
 import type { LogRecord } from '../core/index.js';
-import { isSimulatedPage } from '../core/internal.js';
+import { isSameRecord, isSimulatedPage } from '../core/internal.js';
 import { isBuildFile } from '../stacks/build-maps.js';
 import { acceptDrops } from './controls/drop.js';
 import { createFilterBar } from './controls/filter-bar.js';
@@ -19,7 +19,7 @@ import { Triage } from './data/triage.js';
 import { createDetails } from './details/details.js';
 import { h } from './ui/dom.js';
 import { createUpdater, type Work } from './ui/scheduler.js';
-import { isSameRecord, type RecordId, type ViewState } from './view-state.js';
+import type { RecordId, ViewState } from './view-state.js';
 import { createListView } from './views/list-view.js';
 import { createProblemsView } from './views/problems-view.js';
 import { createTableView } from './views/table-view.js';

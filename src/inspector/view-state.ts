@@ -16,6 +16,3 @@ export interface ViewState {
   readonly showsAll: boolean;
   readonly record: RecordId | undefined;
 }
-
-/** A record that the server sends again is another object. */
-export const isSameRecord = (a: RecordId, b: RecordId): boolean => a.seq === b.seq && a.source === b.source;

@@ -1,6 +1,7 @@
 // One row for each fault. Selecting it opens the story of its latest occurrence.
 
 import type { LogRecord } from '../../core/index.js';
+import { isSameRecord } from '../../core/internal.js';
 import type { Problem } from '../../problems/problem.js';
 import { type JudgedProblem, labelsOf } from '../../problems/status/status.js';
 import { type Order, ORDERS, type Triage } from '../data/triage.js';
@@ -8,7 +9,6 @@ import { cell, clockText, counted, dayText, momentText, numberText, short } from
 import { button } from '../ui/dom.js';
 import { Grid, header } from '../ui/grid.js';
 import { type Part, type VNode, vnode } from '../ui/vdom.js';
-import { isSameRecord } from '../view-state.js';
 import type { View, ViewEvents } from './view.js';
 
 export const PROBLEM_ROW_HEIGHT = 48;
