@@ -57,17 +57,19 @@ describe.each(['tarball', ...(THOROUGH ? ['gitUrl'] : [])])('installed from a %s
     await tool(folder, 'tsc');
   }, 600_000);
 
-  test("the README's first example prints what the README says, and sends it", async () => {
-    write('example.js', samplesIn('README.md', 'js')[0]);
+  test("the README's first example holds its record until something fails, and then sends it", async () => {
+    write('example.js', `${samplesIn('README.md', 'js')[0]}\nsetTimeout(() => prices.cake);`);
     await tool(folder, 'esbuild', 'example.js', '--bundle', '--outfile=example.bundle.js');
     write('example.html', '<script src="example.bundle.js"></script>');
     let sent = '';
-    const { lines } = await visit(folder, '/example.html', (request, response) =>
+    await visit(folder, '/example.html', (request, response) =>
       request.on('data', (part) => (sent += part)).on('end', () => response.end()),
     );
-    await expect.poll(() => sent.trim().split('\n')).toHaveLength(3);
-    const printed = await Promise.all(lines.flatMap((line) => line.args()[1]?.jsonValue() ?? []));
-    expect(printed).toEqual(samplesIn('README.md', 'text')[0].trim().split('\n'));
+    await expect.poll(() => sent.trim().split('\n')).toHaveLength(2);
+    expect(sent.trim().split('\n').map(JSON.parse)).toMatchObject([
+      { message: 'pricing cake', released: true, fields: { release: '1.0.0' } },
+      { level: 'error', error: { name: 'ReferenceError' } },
+    ]);
   });
 
   test('Node can import and require each entry point, and the two share a configuration', async () => {
