@@ -127,14 +127,19 @@ inBrowsers(
     test('a freeze of some seconds is reported, with its click and its duration', async () => {
       const tab = await web.open(url);
       await tab.setViewport({ width: 1300, height: 900 });
-      // The watchdog wraps `alert` once it runs.
-      await tab.waitForFunction(() => !String(alert).includes('alert'));
+      // The page posts each key press once its watchdog serves it.
+      await expect.poll(() => tab.workers().some((worker) => worker.url().includes('watchdog'))).toBe(true);
+      const watchdog = tab.workers().find((worker) => worker.url().includes('watchdog'));
+      await watchdog.evaluate(
+        () => void addEventListener('message', ({ data }) => (self.isServing = typeof data === 'string')),
+      );
+      await expect.poll(() => tab.keyboard.press('Shift').then(() => watchdog.evaluate('self.isServing'))).toBe(true);
       await tab.click('summary');
       await tab.click('#duplicates');
       const { sees } = drive(tab);
       await sees('.title h2').toEqual([expect.stringMatching(/froze during click on .*button#duplicates$/)]);
-      await sees('.led').toSatisfy((texts) => /each of 40000 photos.*answered again after/s.test(texts.join()));
-      if (process.env.SHOT) await tab.screenshot({ path: process.env.SHOT });
+      await sees('.led').toSatisfy((texts) => texts.join().includes('each of 40000 photos'));
+      await sees('[role=row]').toSatisfy((rows) => /answered again after \d+ ms/.test(rows.join()));
     });
 
     test('the hang is real, and the next visit tells its story', async () => {
