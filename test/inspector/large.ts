@@ -1,4 +1,4 @@
-import { appendFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith, startView } from '../cli/support.ts';
@@ -41,6 +41,13 @@ export function testLargeView(web) {
     await tab.reload();
     await sees('.led li').toHaveLength(25);
     expect(await tab.evaluate(() => location.hash)).toBe(address);
+
+    // The filter for an old release does not change what a problem is resolved as of.
+    await sees('.actions :enabled').toEqual(['Resolve', 'Mute']);
+    await press('Resolve');
+    await sees('.left-out p').toEqual(['Left out: 1 resolved problem.']);
+    expect(readFileSync(join(cwd, 'hindlog-problems.json'), 'utf8')).toContain('"release":"2.2.0"');
+    await press('Reopen');
 
     await click('.chips button');
     await expect.poll(() => total(page)).toBe(3000);
