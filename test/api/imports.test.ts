@@ -27,11 +27,13 @@ const ALLOWED = {
 const files = readdirSync('src', { recursive: true })
   .filter((file) => file.endsWith('.ts'))
   .map((file) => file.replaceAll('\\', '/'));
+/** After some regular expressions, TypeScript's quick scanner takes a doc comment for code. */
+const withoutExamples = (source) => source.replace(/^ *\* import .*/gm, '');
 const imports = new Map(
   files.map((file) => [
     file,
     ts
-      .preProcessFile(readFileSync(`src/${file}`, 'utf8'))
+      .preProcessFile(withoutExamples(readFileSync(`src/${file}`, 'utf8')))
       .importedFiles.map(({ fileName }) =>
         fileName.startsWith('.') ? posix.join(posix.dirname(file), fileName).replace(/\.js$/, '.ts') : fileName,
       ),
