@@ -1,5 +1,6 @@
 import type { Filter, LevelInput } from '../core/index.js';
-import { check, checkCount, checkFilters, checkFlag, checkKeys, rankOf } from '../core/internal.js';
+import { checkFilters } from '../core/for/sinks.js';
+import { check, checkCount, checkFlag, checkKeys, rankOf } from '../core/internal.js';
 import {
   checkDelay,
   type CookieOptions,

@@ -1,4 +1,5 @@
-import { type Cursor, RANK } from '../core/internal.js';
+import type { Cursor } from '../core/for/sinks.js';
+import { RANK } from '../core/internal.js';
 import type { ShipSettings } from './options.js';
 import { CLOCK_PREFIX } from './sender-clock.js';
 

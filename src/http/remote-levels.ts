@@ -1,6 +1,7 @@
 // Levels that the team's server sets for some users or sessions, for a while.
 
 import type { Json, JsonObject } from '../core/index.js';
+import { parseLevels, reroute } from '../core/for/config.js';
 import {
   addHooks,
   check,
@@ -12,9 +13,7 @@ import {
   listen,
   now,
   outsideZone,
-  parseLevels,
   report,
-  reroute,
   serverRendering,
   together,
 } from '../core/internal.js';

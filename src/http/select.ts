@@ -1,5 +1,6 @@
 import type { LogRecord } from '../core/index.js';
-import { applyFilters, RANK } from '../core/internal.js';
+import { applyFilters } from '../core/for/sinks.js';
+import { RANK } from '../core/internal.js';
 import type { ShipSettings } from './options.js';
 
 /** The record as it is to be sent, or nothing. */

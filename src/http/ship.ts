@@ -1,11 +1,10 @@
 // Decides when to send. The ring is the queue, and its cursor says which tab may.
 
 import type { LogRecord, Ring } from '../core/index.js';
+import { backoffDelay, ensurePrinted } from '../core/for/sinks.js';
 import {
   addHooks,
-  backoffDelay,
   check,
-  ensurePrinted,
   isSimulatedPage,
   later,
   listen,

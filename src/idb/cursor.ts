@@ -1,15 +1,8 @@
 // A saved place in the ring, for delivery.
 
 import type { LogRecord } from '../core/index.js';
-import {
-  type Cursor,
-  isSameRecord,
-  lastOf,
-  parseRecord,
-  type RingWatcher,
-  type CursorRange,
-  together,
-} from '../core/internal.js';
+import type { Cursor, RingWatcher, CursorRange } from '../core/for/sinks.js';
+import { isSameRecord, lastOf, parseRecord, together } from '../core/internal.js';
 import type { Contents } from './contents.js';
 import { type Database, hasIndexedDb } from './database.js';
 import { createLease, type Place } from './lease.js';

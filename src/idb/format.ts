@@ -29,7 +29,8 @@
 // hindlog:cleared:<ring name>       The time of a clear that has not reached the database yet.
 
 import type { LogRecord } from '../core/index.js';
-import { isObject, lastOf, type Line, randomHex, RANK, utf8Length } from '../core/internal.js';
+import type { Line } from '../core/for/sinks.js';
+import { isObject, lastOf, randomHex, RANK, utf8Length } from '../core/internal.js';
 
 /** The version of the IndexedDB database. */
 export const FORMAT_VERSION = 1;

@@ -1,5 +1,6 @@
 import type { SinkOptions } from '../core/index.js';
-import { check, checkCount, checkDuration, checkKeys, sinkOptions } from '../core/internal.js';
+import { sinkOptions } from '../core/for/sinks.js';
+import { check, checkCount, checkDuration, checkKeys } from '../core/internal.js';
 import type { Bounds } from './compact.js';
 
 /** For `ringBuffer`, and the `ring` option of `start()`. */

@@ -1,14 +1,8 @@
 // What `read()` and `export()` give: the stored records, and those that are still only in memory.
 
 import type { LogRecord, ReadOptions } from '../core/index.js';
-import {
-  isSameRecord,
-  outsideZone,
-  type parseReadOptions,
-  parseRecord,
-  selectRecords,
-  toJson,
-} from '../core/internal.js';
+import { type parseReadOptions, selectRecords } from '../core/for/sinks.js';
+import { isSameRecord, outsideZone, parseRecord, toJson } from '../core/internal.js';
 import type { Bounds } from './compact.js';
 import type { Reader } from './reader.js';
 import type { RingGroup, Unstored } from './ring-group.js';

@@ -1,4 +1,5 @@
 import type { LogRecord, ReadOptions, Ring } from '../core/index.js';
+import { parseReadOptions } from '../core/for/sinks.js';
 import {
   createBudget,
   diagnostic,
@@ -8,7 +9,6 @@ import {
   isSimulatedPage,
   microtask,
   outsideZone,
-  parseReadOptions,
   publish,
   RANK,
   together,

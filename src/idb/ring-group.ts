@@ -2,7 +2,8 @@
 // tabs and workers by a message.
 
 import type { LogRecord } from '../core/index.js';
-import { type Cursor, forgetPast, isSimulatedPage, listen, together } from '../core/internal.js';
+import { type Cursor, forgetPast } from '../core/for/sinks.js';
+import { isSimulatedPage, listen, together } from '../core/internal.js';
 import { hasIndexedDb } from './database.js';
 
 export type Offer = Parameters<Required<Cursor>['offer']>[0];

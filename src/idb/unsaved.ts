@@ -3,7 +3,8 @@
 
 import { getMany } from 'idb-keyval';
 import type { LogRecord } from '../core/index.js';
-import { Backlog, lastOf, parseRecord, randomHex } from '../core/internal.js';
+import { Backlog } from '../core/for/sinks.js';
+import { lastOf, parseRecord, randomHex } from '../core/internal.js';
 import { lineOf, putChunks, type RecordLine } from './format.js';
 import { keysOf, removeKeys, withStorage } from './local-storage.js';
 import { revise } from './revise.js';

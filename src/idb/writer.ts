@@ -1,7 +1,8 @@
 // Keeps lines until IndexedDB has them, through floods and failures. A write asks nothing and waits for no callback, so
 // it outlives a freeze of this thread.
 
-import { Backlog, lastOf, now, outsideZone, withTimeout } from '../core/internal.js';
+import { Backlog } from '../core/for/sinks.js';
+import { lastOf, now, outsideZone, withTimeout } from '../core/internal.js';
 import { type Change, type Database, hasIndexedDb, isNamed, STALL_TIMEOUT } from './database.js';
 import type { RecordLine } from './format.js';
 import { type Bounds, KEEP } from './compact.js';

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { type Context, getShared } from '../core/internal.js';
+import type { Context } from '../core/for/threads.js';
+import { getShared } from '../core/internal.js';
 
 /**
  * Makes the current action, scope and context fields follow `await`, timers and callbacks. Returns its undo.

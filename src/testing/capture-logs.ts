@@ -1,5 +1,6 @@
 import type { Config, LogRecord } from '../core/index.js';
-import { checkKeys, getShared, parseConfig, RANK } from '../core/internal.js';
+import { parseConfig } from '../core/for/config.js';
+import { checkKeys, getShared, RANK } from '../core/internal.js';
 import {
   actionDifferences,
   type ActionMatch,

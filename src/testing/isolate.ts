@@ -1,4 +1,5 @@
-import { createPipeline, reroute, type Settings, type Shared } from '../core/internal.js';
+import { createPipeline, reroute, type Settings } from '../core/for/config.js';
+import type { Shared } from '../core/internal.js';
 
 /** Puts `settings` in place of all that is configured, held or waiting, and returns the way back. */
 export function isolate(shared: Shared, settings: Settings): () => void {

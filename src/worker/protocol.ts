@@ -4,7 +4,7 @@
 // `stats().dropped.malformed`, and reported once. Release 0.1 neither sends nor reads `slow`, `exit` or `packed`.
 
 import type { JsonObject, Level, LogRecord } from '../core/index.js';
-import type { Rules } from '../core/internal.js';
+import type { Rules } from '../core/for/threads.js';
 
 export const PROTOCOL_VERSION = 1;
 

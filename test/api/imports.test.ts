@@ -53,7 +53,7 @@ test('each folder imports only what it may', () => {
 
 /** Each folder of the core may import only those before it. */
 const CORE_ORDER =
-  'host util sanitize record format sinks shared compat front tracking pipeline engine rings logger filters capture config'.split(
+  'host util sanitize record format sinks shared compat front tracking pipeline engine rings logger filters capture config for'.split(
     ' ',
   );
 
@@ -71,13 +71,20 @@ test("the core's folders import only those before them", () => {
   expect(refused).toEqual([]);
 });
 
-test('other folders reach the core through its three entries', () => {
-  const fromOutside = [...imports].filter(([file]) => ownerOf(file) !== 'core').flatMap(([, ids]) => ids);
-  expect([...new Set(fromOutside.filter((id) => id.startsWith('core/')))].sort()).toEqual([
-    'core/api.ts',
-    'core/index.ts',
-    'core/internal.ts',
-  ]);
+test('other folders reach the core through its entries, and only a few through those in core/for', () => {
+  const users = {};
+  for (const [file, ids] of imports)
+    for (const id of ids.filter((each) => each.startsWith('core/') && ownerOf(file) !== 'core'))
+      users[id] = [...new Set([...(users[id] ?? []), ownerOf(file)])].sort();
+  expect(users).toEqual({
+    'core/api.ts': expect.any(Array),
+    'core/index.ts': expect.any(Array),
+    'core/internal.ts': expect.any(Array),
+    'core/for/capture.ts': ['browser', 'node', 'worker'],
+    'core/for/config.ts': ['browser', 'http', 'testing', 'worker'],
+    'core/for/sinks.ts': ['browser', 'http', 'idb', 'node', 'worker'],
+    'core/for/threads.ts': ['node', 'worker'],
+  });
 });
 
 test('no file imports itself by way of others, even for types', () => {

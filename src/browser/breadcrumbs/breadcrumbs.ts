@@ -1,5 +1,6 @@
 import { getLogger, type Logger } from '../../core/index.js';
-import { checkKeys, hasOwn, hostValue, intercept, together } from '../../core/internal.js';
+import { hostValue } from '../../core/for/capture.js';
+import { checkKeys, hasOwn, intercept, together } from '../../core/internal.js';
 import { pastUrls } from '../start/page.js';
 import { guardLoops } from '../util/loop-guard.js';
 import { parsePatterns, type Patterns } from '../util/patterns.js';

@@ -1,7 +1,8 @@
 // Markup and custom elements can shadow any member of an element, so only the prototype's methods are called.
 
 import type { Logger } from '../../core/index.js';
-import { getShared, selectorOf } from '../../core/internal.js';
+import { selectorOf } from '../../core/for/capture.js';
+import { getShared } from '../../core/internal.js';
 import { onEvent } from '../util/single.js';
 
 const DEPTH = 3;

@@ -1,5 +1,6 @@
 import { bind, type Logger } from '../../core/index.js';
-import { type AfterCall, getShared, intercept, listen, now, settle, together } from '../../core/internal.js';
+import { settle } from '../../core/for/capture.js';
+import { type AfterCall, getShared, intercept, listen, now, together } from '../../core/internal.js';
 import { failureOf, type RequestSummary, resolveUrl, summariseFetch, summariseRequest } from '../util/request.js';
 
 /** A status, 0 for an answer that the page may not read, or why there was no answer. */

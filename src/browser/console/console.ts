@@ -1,19 +1,6 @@
 import { getLogger, type Json, type Level } from '../../core/index.js';
-import {
-  type AfterCall,
-  CAPTURED,
-  copyValue,
-  createCopier,
-  getShared,
-  hideLabelled,
-  intercept,
-  isError,
-  isPlain,
-  logOn,
-  RANK,
-  textOf,
-  together,
-} from '../../core/internal.js';
+import { CAPTURED, copyValue, createCopier, hideLabelled, isError, isPlain, textOf } from '../../core/for/capture.js';
+import { type AfterCall, getShared, intercept, logOn, RANK, together } from '../../core/internal.js';
 import { guardLoops } from '../util/loop-guard.js';
 import { single } from '../util/single.js';
 import { withoutGetters } from './without-getters.js';

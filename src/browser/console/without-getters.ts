@@ -1,13 +1,7 @@
 // The browser's console runs no getter and no `toJSON` to print an object, so recording the call must not either.
 
-import {
-  isFailedResponse,
-  type Redactor,
-  summarise,
-  summariseHttpError,
-  tagOf,
-  unwrapVue,
-} from '../../core/internal.js';
+import { isFailedResponse, type Redactor, summarise, summariseHttpError, unwrapVue } from '../../core/for/capture.js';
+import { tagOf } from '../../core/internal.js';
 
 /** One more than a copy keeps, so that it still knows to mark the cut. */
 const MAX_WIDTH = 101;

@@ -1,6 +1,7 @@
 // Firefox and Safari fail a page's open requests as soon as it begins to leave, while its code still runs.
 
-import { failureRules, getShared, listen, microtask, now, together } from '../../core/internal.js';
+import { failureRules } from '../../core/for/capture.js';
+import { getShared, listen, microtask, now, together } from '../../core/internal.js';
 
 /** The page may stay after all, as it does for a download, so its errors count again after this many milliseconds. */
 const LEAVING_TIME = 1000;

@@ -1,15 +1,6 @@
 import type { Level } from '../../core/index.js';
-import {
-  countDropped,
-  createRateLimiter,
-  hostValue,
-  intercept,
-  logOn,
-  REPEATS,
-  selectorOf,
-  tagExtension,
-  together,
-} from '../../core/internal.js';
+import { createRateLimiter, hostValue, REPEATS, selectorOf, tagExtension } from '../../core/for/capture.js';
+import { countDropped, intercept, logOn, together } from '../../core/internal.js';
 import { guardLoops } from '../util/loop-guard.js';
 import { bareUrl, isOwnFetch } from '../util/request.js';
 import { onEvent, single } from '../util/single.js';

@@ -2,7 +2,8 @@
 // event for a rejection inside `waitUntil`.
 
 import { flush } from '../../core/index.js';
-import { intercept, listen, sleep, together, uncaughtState, withTimeout } from '../../core/internal.js';
+import { uncaughtState } from '../../core/for/capture.js';
+import { intercept, listen, sleep, together, withTimeout } from '../../core/internal.js';
 
 /** The longest that a failure is kept from the browser while its record is stored, in milliseconds. */
 const MAX_DELAY = 3000;

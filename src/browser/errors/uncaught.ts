@@ -1,13 +1,5 @@
-import {
-  addObserver,
-  captureUncaught,
-  checkKeys,
-  countDropped,
-  type Draft,
-  report,
-  together,
-  uncaughtState,
-} from '../../core/internal.js';
+import { captureUncaught, uncaughtState } from '../../core/for/capture.js';
+import { addObserver, checkKeys, countDropped, type Draft, report, together } from '../../core/internal.js';
 import { describePage } from '../start/page.js';
 import { guardLoops } from '../util/loop-guard.js';
 import { parsePatterns, type Patterns } from '../util/patterns.js';

@@ -1,16 +1,6 @@
 import { type ActionOptions, getLogger, type Logger, type TraceHeaders } from '../../core/index.js';
-import {
-  type AfterCall,
-  check,
-  checkActionOptions,
-  checkKeys,
-  checkList,
-  checkOrigin,
-  intercept,
-  isPlain,
-  settle,
-  together,
-} from '../../core/internal.js';
+import { checkActionOptions, isPlain, settle } from '../../core/for/capture.js';
+import { type AfterCall, check, checkKeys, checkList, checkOrigin, intercept, together } from '../../core/internal.js';
 import { guardLoops } from '../util/loop-guard.js';
 import { parsePatterns, type Patterns } from '../util/patterns.js';
 import { failureOf, resolveUrl, summariseFetch } from '../util/request.js';

@@ -2,18 +2,8 @@
 // a ring of its own adds another, and takes nothing from the app's.
 
 import type { Config, Sink } from '../../core/index.js';
-import {
-  addHooks,
-  featureState,
-  getShared,
-  isFirstOccurrence,
-  parseConfig,
-  printWarning,
-  replaceSettings,
-  type Settings,
-  sinksOf,
-  together,
-} from '../../core/internal.js';
+import { parseConfig, replaceSettings, type Settings, sinksOf } from '../../core/for/config.js';
+import { addHooks, featureState, getShared, isFirstOccurrence, printWarning, together } from '../../core/internal.js';
 
 export interface Instance {
   /** The name of its ring. */

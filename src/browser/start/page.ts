@@ -1,7 +1,8 @@
 // Says where each error happened.
 
 import type { PageInfo } from '../../core/index.js';
-import { addStep, copyValue, createCopier, featureState, getShared, hostValue, RANK } from '../../core/internal.js';
+import { copyValue, createCopier, hostValue } from '../../core/for/capture.js';
+import { addStep, featureState, getShared, RANK } from '../../core/internal.js';
 import { bareUrl } from '../util/request.js';
 import { single } from '../util/single.js';
 

@@ -1,16 +1,7 @@
 import { type Config, consoleSink, type ConsoleSinkOptions } from '../../core/index.js';
-import {
-  checkFlag,
-  checkKeys,
-  checkList,
-  checkSink,
-  checkSwitch,
-  CONFIG_KEYS,
-  getShared,
-  outsideZone,
-  parseConfig,
-  together,
-} from '../../core/internal.js';
+import { CONFIG_KEYS, parseConfig } from '../../core/for/config.js';
+import { checkSink } from '../../core/for/sinks.js';
+import { checkFlag, checkKeys, checkList, checkSwitch, getShared, outsideZone, together } from '../../core/internal.js';
 import { parseRingOptions, type RingBufferOptions } from '../../idb/options.js';
 import { createRing, type RingBuffer } from '../../idb/ring-buffer.js';
 import { type CaptureBreadcrumbsOptions, prepareBreadcrumbs } from '../breadcrumbs/breadcrumbs.js';

@@ -1,4 +1,5 @@
-import { cleanUrl, getShared, hostValue, operationOf, OWN_REQUEST } from '../../core/internal.js';
+import { cleanUrl, hostValue, operationOf } from '../../core/for/capture.js';
+import { getShared, OWN_REQUEST } from '../../core/internal.js';
 
 export interface RequestSummary {
   readonly method: string;

@@ -1,4 +1,5 @@
 import type { LogRecord, Sink, SinkOptions } from '../../core/index.js';
+import { sinkOptions } from '../../core/for/sinks.js';
 import {
   check,
   checkCount,
@@ -8,7 +9,6 @@ import {
   later,
   microtask,
   reportFault,
-  sinkOptions,
 } from '../../core/internal.js';
 import { checkDelay } from '../../http/target-options.js';
 import { createFinder, type Finder } from '../../problems/finder.js';

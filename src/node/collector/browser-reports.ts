@@ -2,7 +2,8 @@
 
 import { createHash } from 'node:crypto';
 import type { Json, JsonObject, LogRecord } from '../../core/index.js';
-import { cleanUrl, copyText, createRedactor, isObject } from '../../core/internal.js';
+import { cleanUrl, copyText, createRedactor } from '../../core/for/capture.js';
+import { isObject } from '../../core/internal.js';
 import { type Entry, entryOf } from './batch.js';
 import type { Incoming } from './exchange.js';
 import type { Limits } from './options.js';

@@ -6,7 +6,7 @@ import { send, type Target } from '../../http/send.js';
 import type { Protocol } from '../../http/protocol.js';
 import type { Entry } from './batch.js';
 import { Refusal } from './refusal.js';
-import type { Destination, Outcome } from './store.js';
+import type { Destination, Outcome } from './destination.js';
 
 const DEFAULT_QUERY = 'INSERT INTO hindlog FORMAT JSONEachRow';
 /** With any other query, or none, ClickHouse would read the body as SQL. */

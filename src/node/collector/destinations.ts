@@ -10,7 +10,7 @@ import { clickhouseDestination } from './clickhouse.js';
 import { type CollectorFileOptions, type CollectorSettings, DEFAULT_PATH } from './options.js';
 import { Refusal } from './refusal.js';
 import { sinkDestination } from './sink-destination.js';
-import type { Destination } from './store.js';
+import type { Destination } from './destination.js';
 
 /** How much of the file is read at the start, to know the repeats of what came just before a restart. */
 const TAIL_BYTES = 4 * 2 ** 20;

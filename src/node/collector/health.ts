@@ -4,7 +4,7 @@ import { now, withTimeout } from '../../core/internal.js';
 import { testRecord } from '../../http/isolate.js';
 import { entryOf } from './batch.js';
 import { Refusal } from './refusal.js';
-import type { Destination } from './store.js';
+import type { Destination } from './destination.js';
 
 /** Anyone may ask for /healthz, so this many milliseconds pass between two tests. */
 const TEST_INTERVAL = 2000;

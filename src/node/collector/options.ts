@@ -1,5 +1,6 @@
 import type { Sink } from '../../core/index.js';
-import { check, checkCount, checkKeys, checkList, checkOrigin, checkSink } from '../../core/internal.js';
+import { checkSink } from '../../core/for/sinks.js';
+import { check, checkCount, checkKeys, checkList, checkOrigin } from '../../core/internal.js';
 import { parseTarget, TARGET_KEYS, type TargetOptions, type TargetSettings } from '../../http/target-options.js';
 import { FORMATS } from '../../http/protocol.js';
 import { ROTATION_KEYS, type RotationOptions } from '../files/rotating-file.js';

@@ -1,9 +1,10 @@
 import type { LogRecord, Sink } from '../../core/index.js';
-import { applyFilters, RANK, rankOf, withTimeout } from '../../core/internal.js';
+import { applyFilters } from '../../core/for/sinks.js';
+import { RANK, rankOf, withTimeout } from '../../core/internal.js';
 import { confirmedWriteOf, Undeliverable } from '../sinks/confirm.js';
 import { BACKEND_TIMEOUT } from './options.js';
 import { Refusal } from './refusal.js';
-import type { Destination, Outcome } from './store.js';
+import type { Destination, Outcome } from './destination.js';
 
 /** A record is stored once its write and then the sink's flush have succeeded, or if the sink does not want it. */
 export function sinkDestination(sink: Sink, index: number): Destination {

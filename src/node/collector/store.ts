@@ -1,30 +1,10 @@
 // Hands each record to every destination once, however often it arrives.
 
-import type { LogRecord } from '../../core/index.js';
 import type { Entry } from './batch.js';
+import type { Destination } from './destination.js';
 import { type Health, monitor } from './health.js';
 import { RecentIds } from './recent-ids.js';
 import { Refusal } from './refusal.js';
-
-/** Hears what becomes of the records of one write. */
-export interface Outcome {
-  /** These are safe. */
-  stored(records: readonly LogRecord[]): void;
-  /** So many will never be taken. */
-  refused(count: number): void;
-}
-
-export interface Destination {
-  /** For metrics. */
-  readonly name: string;
-  /** Throws if not all the records are safe. */
-  store(entries: readonly Entry[], outcome: Outcome): void | Promise<void>;
-  /** How many files rotation has deleted sooner than expected. */
-  deletedEarly?(): number;
-  /** The latest records that it already has. */
-  recent?(): LogRecord[];
-  close?(): Promise<void> | undefined;
-}
 
 export interface StoreState {
   /** How many records have reached every destination. */

@@ -2,7 +2,8 @@
 
 import * as fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { backoffDelay, check, checkCount, checkDuration, checkFlag, later, now } from '../../core/internal.js';
+import { backoffDelay } from '../../core/for/sinks.js';
+import { check, checkCount, checkDuration, checkFlag, later, now } from '../../core/internal.js';
 import { moveToBackup, pruneBackups } from './backups.js';
 
 /** When a file is set aside for a new one, and how long old ones are kept. */

@@ -1,5 +1,6 @@
 import type { Sink } from '../../core/index.js';
-import { checkKeys, immediate, RANK, sinkOptions } from '../../core/internal.js';
+import { sinkOptions } from '../../core/for/sinks.js';
+import { checkKeys, immediate, RANK } from '../../core/internal.js';
 import { openRotatingFile, ROTATION_KEYS, type RotationOptions } from '../files/rotating-file.js';
 import { confirmable, type Receipt } from './confirm.js';
 import { formatOf, reportLoss, TEXT_SINK_KEYS, type TextSinkOptions } from './text-sink.js';

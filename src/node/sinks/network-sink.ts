@@ -1,7 +1,8 @@
 // Keeps a bounded queue in front of a connection that may be slow or down.
 
 import type { LogRecord, Sink, SinkOptions } from '../../core/index.js';
-import { Backlog, backoffDelay, later, type Line, RANK, sinkOptions } from '../../core/internal.js';
+import { Backlog, backoffDelay, type Line, sinkOptions } from '../../core/for/sinks.js';
+import { later, RANK } from '../../core/internal.js';
 import { isRetryable } from '../../http/protocol.js';
 import { confirmable, type Receipt, Undeliverable } from './confirm.js';
 import { MAX_WAITING, reportLoss } from './text-sink.js';

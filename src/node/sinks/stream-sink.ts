@@ -1,6 +1,7 @@
 import type { Writable } from 'node:stream';
 import type { Sink } from '../../core/index.js';
-import { check, checkKeys, immediate, sinkOptions, withTimeout } from '../../core/internal.js';
+import { sinkOptions } from '../../core/for/sinks.js';
+import { check, checkKeys, immediate, withTimeout } from '../../core/internal.js';
 import { confirmable, type Receipt } from './confirm.js';
 import { formatOf, MAX_WAITING, reportLoss, TEXT_SINK_KEYS, type TextSinkOptions } from './text-sink.js';
 

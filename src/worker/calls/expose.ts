@@ -1,16 +1,7 @@
 import * as Comlink from 'comlink';
 import { getLogger, logCall, type LogCallOptions } from '../../core/index.js';
-import {
-  addFields,
-  checkKeys,
-  checkList,
-  checkOrigin,
-  getShared,
-  isFirstOccurrence,
-  parseTraceHeaders,
-  report,
-  runInContext,
-} from '../../core/internal.js';
+import { addFields, parseTraceHeaders, runInContext } from '../../core/for/threads.js';
+import { checkKeys, checkList, checkOrigin, getShared, isFirstOccurrence, report } from '../../core/internal.js';
 import type { Forwarder } from '../forward/forward.js';
 import { closingAs, type Incoming, type Listener, type Message } from './messages.js';
 import { isPacked, packError } from './whole-error.js';

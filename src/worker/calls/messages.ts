@@ -2,7 +2,7 @@
 // as they do without us.
 
 import type { Endpoint } from 'comlink';
-import type { Context } from '../../core/internal.js';
+import type { Context } from '../../core/for/threads.js';
 import type { Position } from '../forward/forward.js';
 
 /** The parts of Comlink's messages that are read here, and what is added to them. */

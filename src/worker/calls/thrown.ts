@@ -2,7 +2,7 @@
 // gets the error as it does without us, and the whole error travels beside what it makes.
 
 import { transferHandlers } from 'comlink';
-import { isError } from '../../core/internal.js';
+import { isError } from '../../core/for/capture.js';
 import type { Message } from './messages.js';
 import { isPacked, unpackError } from './whole-error.js';
 

@@ -1,6 +1,6 @@
 // Carries an error between threads with its class, cause, children and own properties. Comlink keeps none of them.
 
-import { isError } from '../../core/internal.js';
+import { isError } from '../../core/for/capture.js';
 
 export interface PackedError {
   readonly hindlogError: true;

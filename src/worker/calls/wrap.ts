@@ -1,5 +1,6 @@
 import * as Comlink from 'comlink';
-import { ambientContext, headersOf, isFirstOccurrence, report } from '../../core/internal.js';
+import { ambientContext, headersOf } from '../../core/for/threads.js';
+import { isFirstOccurrence, report } from '../../core/internal.js';
 import { reached } from '../receive/downlink.js';
 import { wasReceived } from '../receive/receive.js';
 import { connect, type Emitter } from './connection.js';

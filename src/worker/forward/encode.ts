@@ -1,5 +1,7 @@
 import type { LogRecord } from '../../core/index.js';
-import { type Command, RANK, type Scope, type Sized } from '../../core/internal.js';
+import type { Sized } from '../../core/for/sinks.js';
+import type { Command, Scope } from '../../core/for/threads.js';
+import { RANK } from '../../core/internal.js';
 import { type Chain, MAX_CHAIN, type WireRecord, type WireScope, type WireCommand } from '../protocol.js';
 
 /** Commands without a record are dropped after errors: they are small, and decide the fate of many records. */

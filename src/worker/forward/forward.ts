@@ -1,15 +1,6 @@
-import {
-  addHooks,
-  checkKeys,
-  type Command,
-  forgetTask,
-  getShared,
-  RANK,
-  reroute,
-  type Scope,
-  type Shared,
-  type Upstream,
-} from '../../core/internal.js';
+import { reroute } from '../../core/for/config.js';
+import { type Command, forgetTask, type Scope, type Upstream } from '../../core/for/threads.js';
+import { addHooks, checkKeys, getShared, RANK, type Shared } from '../../core/internal.js';
 import { Outbox } from './outbox.js';
 import { findParent, type Poster } from './parent.js';
 import type { Control } from '../protocol.js';

@@ -1,16 +1,8 @@
 // Decides when commands leave the worker: at once while it is quiet, in batches when it is busy, never without bound.
 
-import {
-  Backlog,
-  type Command,
-  createBudget,
-  deadline,
-  diagnostic,
-  later,
-  microtask,
-  RANK,
-  type Shared,
-} from '../../core/internal.js';
+import { Backlog } from '../../core/for/sinks.js';
+import type { Command } from '../../core/for/threads.js';
+import { createBudget, deadline, diagnostic, later, microtask, RANK, type Shared } from '../../core/internal.js';
 import { encodeCommand, COMMAND_RANK } from './encode.js';
 import type { OutLine, Uplink } from './uplink.js';
 

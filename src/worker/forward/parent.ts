@@ -1,14 +1,7 @@
 // Finds the way up from each kind of place: dedicated worker, shared worker, iframe and Node thread.
 
-import {
-  captureUncaught,
-  check,
-  checkOrigin,
-  intercept,
-  listen,
-  recordUncaught,
-  together,
-} from '../../core/internal.js';
+import { captureUncaught, recordUncaught } from '../../core/for/capture.js';
+import { check, checkOrigin, intercept, listen, together } from '../../core/internal.js';
 
 export interface Poster {
   postMessage(message: unknown, transfer: Transferable[]): void;

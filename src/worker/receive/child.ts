@@ -1,15 +1,7 @@
 // Listens to each kind of child for its hello, which the app's own listeners never see.
 
-import {
-  check,
-  checkList,
-  checkOrigin,
-  type ErrorEventLike,
-  intercept,
-  isObject,
-  listen,
-  together,
-} from '../../core/internal.js';
+import type { ErrorEventLike } from '../../core/for/capture.js';
+import { check, checkList, checkOrigin, intercept, isObject, listen, together } from '../../core/internal.js';
 
 /** A Worker of the web or of Node, a SharedWorker or an iframe element. */
 export type LogSender =

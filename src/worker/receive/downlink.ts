@@ -1,9 +1,9 @@
 // The page's end of one connection.
 
 import { releaseProxy, type Remote, wrap } from 'comlink';
+import { holdLevel } from '../../core/for/threads.js';
 import {
   featureState,
-  holdLevel,
   isObject,
   later,
   listen,

@@ -1,6 +1,7 @@
 // Applies the page's list of errors to ignore to a worker's, which has not heard of the list.
 
-import { type Command, uncaughtState } from '../../core/internal.js';
+import { uncaughtState } from '../../core/for/capture.js';
+import type { Command } from '../../core/for/threads.js';
 
 /** A worker sends the release of an uncaught error first and the error next, so the release waits for the next command. */
 export function heedIgnored(submit: (command: Command) => void): (command: Command) => void {

@@ -1,18 +1,8 @@
 // Takes a worker's commands in the page, against copies of the worker's scopes. Nothing from the wire is trusted.
 
 import type { LogRecord } from '../../core/index.js';
-import {
-  adopt,
-  type Command,
-  type Draft,
-  isObject,
-  isRecord,
-  joinTask,
-  leaveScope,
-  openScope,
-  type Scope,
-  type Shared,
-} from '../../core/internal.js';
+import { adopt, type Command, joinTask, leaveScope, openScope, type Scope } from '../../core/for/threads.js';
+import { type Draft, isObject, isRecord, type Shared } from '../../core/internal.js';
 import { heedIgnored } from './ignored-errors.js';
 import { createOpenActions, type OpenActions } from './open-actions.js';
 import { type Chain, MAX_CHAIN, type WireRecord, type WireScope, type WireCommand } from '../protocol.js';

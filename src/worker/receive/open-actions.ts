@@ -1,14 +1,7 @@
 // Follows a worker's open actions in the page, which must speak for a worker that spins or has died.
 
-import {
-  type Command,
-  deadline,
-  diagnostic,
-  failContext,
-  type LogCommand,
-  report,
-  type Shared,
-} from '../../core/internal.js';
+import { type Command, failContext, type LogCommand } from '../../core/for/threads.js';
+import { deadline, diagnostic, report, type Shared } from '../../core/internal.js';
 
 /** Actions that never end must not pile up. */
 const MAX_OPEN = 1000;

@@ -1,3 +1,4 @@
+import { type ErrorEventLike, expectBubbling, recordErrorEvent, recordUncaught } from '../../core/for/capture.js';
 import {
   addHooks,
   check,
@@ -5,16 +6,12 @@ import {
   checkFlag,
   checkKeys,
   deadline,
-  type ErrorEventLike,
-  expectBubbling,
   featureState,
   getShared,
   type Hooks,
   isFirstOccurrence,
   later,
   outsideZone,
-  recordErrorEvent,
-  recordUncaught,
   report,
   together,
   withTimeout,

@@ -1,6 +1,7 @@
 import { getLogger } from 'hindlog';
 import { expect, test } from 'vitest';
-import { adopt, getShared } from '../../../src/core/internal.ts';
+import { adopt } from '../../../src/core/for/threads.ts';
+import { getShared } from '../../../src/core/internal.ts';
 import { capture } from '../../support/capture.ts';
 
 const log = getLogger('app');

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { operationOf } from '../../../src/core/internal.ts';
+import { operationOf } from '../../../src/core/for/capture.ts';
 
 test.each([
   [{ operationName: 'Cart', query: 'query Other { a } query Cart { b }' }, 'Cart'],

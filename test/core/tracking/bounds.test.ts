@@ -1,6 +1,7 @@
 import { getLogger, rateLimitFilter, flush, stats, TrackingLogger } from 'hindlog';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { forgetPast, getShared } from '../../../src/core/internal.ts';
+import { forgetPast } from '../../../src/core/for/sinks.ts';
+import { getShared } from '../../../src/core/internal.ts';
 import { capture, collector, range } from '../../support/capture.ts';
 
 const log = getLogger('app');

@@ -45,6 +45,8 @@ async function load() {
   const api = await freshPackage();
   const modules = await Promise.all([
     import('../../../src/core/internal.ts'),
+    import('../../../src/core/for/capture.ts'),
+    import('../../../src/core/for/threads.ts'),
     import('../../../src/worker/forward/encode.ts'),
     import('../../../src/worker/receive/mirror.ts'),
   ]);
