@@ -31,10 +31,13 @@ async function askAll(cwd, source, records, env) {
   return { first: first.seconds, again: again.seconds, '--start': lastTenth.seconds, '--story': story.seconds };
 }
 
-/** The peak resident memory of the browser's largest page process, in MB. */
+/** The peak resident memory of the largest page's process in MB, less the browser's own code, which all pages share. */
 async function peakOfPage(browser) {
   const { processInfo } = await (await browser.target().createCDPSession()).send('SystemInfo.getProcessInfo');
-  const peakOf = ({ id }) => /VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${id}/status`, 'utf8'))[1] / 1024;
+  function peakOf({ id }) {
+    const status = readFileSync(`/proc/${id}/status`, 'utf8');
+    return (/VmHWM:\s+(\d+)/.exec(status)[1] - /RssFile:\s+(\d+)/.exec(status)[1]) / 1024;
+  }
   return Math.max(...processInfo.filter(({ type }) => type === 'renderer').map(peakOf));
 }
 
@@ -89,7 +92,7 @@ testWithClickhouse('ten million rows in ClickHouse', async (program) => {
   const server = await startClickhouse(program);
   await server.query(TABLE);
   const relay = { url: server.url, format: 'clickhouse', headers: LOGIN };
-  const { url } = await startCollector({ relay, maxRate: 1e6, maxSenderBytes: Infinity });
+  const { url } = await startCollector({ relay, maxRate: 1e6, maxSenderBytes: 1e12 });
   const visits = 200_000;
   for (let at = 0; at < visits; at += 50) {
     const body = jsonLines(Array.from({ length: 50 }, (_, more) => visit(at + more, visits)).flat());
