@@ -1,5 +1,5 @@
 // Relays into the real OpenSearch, with the template of docs/elasticsearch.md as it is printed.
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { inBrowsers } from '../browser/support/suite.ts';
 import { lines, startCollector } from '../node/support.ts';
 import { samplesIn } from '../package/project.ts';
@@ -7,6 +7,8 @@ import { capture } from '../support/capture.ts';
 import { useOpensearch } from './opensearch-server.ts';
 import { read, shipThroughOutage } from './relays.ts';
 
+// The first test starts the server twice, which takes minutes on a busy machine.
+vi.setConfig({ testTimeout: 420_000 });
 const test = useOpensearch();
 
 const relayTo = (server, index) => ({ url: `${server.url}${index}/_bulk`, format: 'elasticsearch' });
