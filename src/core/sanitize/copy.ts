@@ -75,8 +75,8 @@ function copyObject(given: object, copier: Copier): Json {
   copier.inside = { object: value, outer, depth };
   let copy: Json;
   try {
-    copy =
-      depth <= MAX_DEPTH && isPlain(value) ? copyProperties(value, {}, copier) : copyContents(value, copier, depth);
+    const isOrdinary = depth <= MAX_DEPTH && isPlain(value) && !('statusText' in value);
+    copy = isOrdinary ? copyProperties(value, {}, copier) : copyContents(value, copier, depth);
   } catch (thrown) {
     copy = unreadable(thrown, copier);
   }
@@ -91,9 +91,9 @@ function copyContents(value: object, copier: Copier, depth: number): Json {
     tag = tagOf(value);
     const summary = summarise(value, tag);
     if (summary !== undefined) return copyValue(summary, copier);
-    const response = isFailedResponse(value) && summariseHttpError(value, copier.redactor);
-    if (response) return copyErrorParts(response, copier);
   }
+  const response = isFailedResponse(value) && summariseHttpError(value, copier.redactor);
+  if (response) return copyErrorParts(response, copier);
   if (depth > MAX_ERROR_DEPTH || (depth > MAX_DEPTH && !isPartOfError(value, copier.inside!.outer!.object)))
     return '[cut: too deep]';
   const json = jsonOf(value, tag);

@@ -80,7 +80,8 @@ export function isFailedResponse(value: unknown, read: Read = Reflect.get): bool
   try {
     const object = value as object;
     if (typeof value !== 'object' || !value || !('statusText' in object) || tagOf(object) !== 'Object') return false;
-    return (!isPlain(object) || 'readyState' in object) && isResponse(finderFor(object, read));
+    // Those of jQuery and axios are plain objects, as an app's own fields are.
+    return (!isPlain(object) || 'readyState' in object || 'config' in object) && isResponse(finderFor(object, read));
   } catch {
     return false;
   }

@@ -157,3 +157,14 @@ test("the app's own fields are kept, though they describe a response", () => {
   log.error('paying failed', fields);
   expect([records[0].fields, records[0].error]).toEqual([fields, undefined]);
 });
+
+test.each([
+  ['as the fields', (response) => log.error('paying failed', response)],
+  ['as the message', (response) => log.error(response)],
+  ['as a field', (response) => log.info('paying failed', { order: { response } })],
+])("axios's failed response is cut down %s", (_, call) => {
+  const { records } = capture();
+  call({ status: 500, statusText: 'Oops', data: body, headers, config: axios().config, request: {} });
+  expect(JSON.stringify(records)).toContain(url);
+  expect(JSON.stringify(records)).not.toContain('PRIVATE');
+});
