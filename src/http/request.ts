@@ -36,7 +36,9 @@ export function request(target: Target, type?: string, text?: string): Promise<[
     if (signal?.aborted || controller.signal.aborted) throw new Error('aborted');
     // A redirect can turn the POST into a GET, whose 200 would pass for an acknowledgement. workerd has no 'error'.
     const init = { method: type ? 'POST' : 'GET', headers, body, cache, credentials, keepalive, redirect: 'manual' };
-    const response = await fetch(url, { ...init, signal: controller.signal, [OWN_REQUEST]: true } as RequestInit);
+    // The page's own address can have a private query.
+    const own = { referrerPolicy: 'strict-origin', signal: controller.signal, [OWN_REQUEST]: true };
+    const response = await fetch(url, { ...init, ...own } as RequestInit);
     return [response, await response.text()];
   }
 

@@ -116,6 +116,22 @@ inBrowsers(
       expect(new Set(cookies)).toEqual(new Set([cookie]));
     });
 
+    test("the page's query is not sent as the referrer", async () => {
+      const referrers = [];
+      web.server.route('/plain', (request, response) => {
+        referrers.push(request.headers.referer);
+        request.resume().on('end', () => response.end());
+      });
+      const tab = await web.open();
+      await tab.evaluate(async () => {
+        history.replaceState(null, '', '/orders?email=PRIVATE');
+        const shipper = kit.ship(kit.start({ console: false, crashes: false }).ring, { url: '/plain' });
+        kit.getLogger().info('sent');
+        await shipper.flush();
+      });
+      expect(referrers).toEqual([`${web.server.origin}/`]);
+    });
+
     test('a backend on another origin that allows no header but content-type is told the time', async () => {
       const accepted = [];
       const url = await serve((request, response) => {
