@@ -51,7 +51,7 @@ inBrowsers(
           expect.stringMatching(/^at resize \(worker\.ts:\d+/),
         ]);
         await sees('.led .text').toEqual([
-          expect.stringMatching(/^key press on .*#poster.*: Enter$/),
+          expect.stringMatching(/^Enter key press on .*#poster/),
           expect.stringMatching(/^click on .*#poster/),
           'sending lake.png to the lab',
           'lake.png begins with 89 50 4e 47 0d 0a 1a 0a',

@@ -61,7 +61,8 @@ export function captureKeys(log: Logger): () => void {
     if (!target) return;
     const key = COMMAND_KEYS.find((each) => each === event.key);
     if (key) {
-      log.debug('key press on {target}: {key}', { target, key });
+      // After a target that names a password, the key would be taken for its value.
+      log.debug('{key} key press on {target}', { target, key });
     } else if (run?.target !== target || run.seq !== identity.seq) {
       log.debug('key press on {target}', { target });
       run = { target, seq: identity.seq };
