@@ -1,4 +1,4 @@
-import { captureUncaught, uncaughtState } from '../../core/for/capture.js';
+import { captureUncaught, replayAt, uncaughtState } from '../../core/for/capture.js';
 import { addObserver, checkKeys, countDropped, type Draft, report, together } from '../../core/internal.js';
 import { describePage } from '../start/page.js';
 import { guardLoops } from '../util/loop-guard.js';
@@ -62,20 +62,30 @@ export function captureErrors(options: CaptureErrorsOptions = {}): () => void {
   return undo;
 }
 
+const earlyErrors = (): EarlyErrors | undefined => (globalThis as { [EARLY]?: EarlyErrors })[EARLY];
+
+/** The listener knows an event that it has had. */
+function recordEarly([event, time, url]: EarlyErrors['kept'][number]): void {
+  const stop = addObserver((record?: Draft) => {
+    if (record?.logger !== 'hindlog.uncaught') return;
+    record.time = time;
+    record.page &&= describePage(url);
+  });
+  uncaughtState().listener?.(event);
+  stop();
+}
+
+/** Gives each error that `captureEarly()` kept its place among the calls that wait for the first configuration. */
+export function placeEarlyErrors(): void {
+  for (const kept of earlyErrors()?.kept ?? []) replayAt({ time: kept[1], url: kept[2] }, () => recordEarly(kept));
+}
+
 /** Ends `captureEarly()`, and records what it kept if that is `wanted`. */
 export function takeEarlyErrors(wanted: boolean): void {
-  const early = (globalThis as { [EARLY]?: EarlyErrors })[EARLY];
+  const early = earlyErrors();
   early?.stop();
   if (!early || !wanted) return;
-  for (const [event, time, url] of early.kept) {
-    const stop = addObserver((record?: Draft) => {
-      if (record?.logger !== 'hindlog.uncaught') return;
-      record.time = time;
-      record.page &&= describePage(url);
-    });
-    uncaughtState().listener?.(event);
-    stop();
-  }
+  early.kept.forEach(recordEarly);
   const { dropped } = early;
   countDropped('early', dropped);
   if (dropped) report('config', '{dropped} more errors came before start() than could be kept', { dropped });

@@ -6,7 +6,7 @@ import { parseRingOptions, type RingBufferOptions } from '../../idb/options.js';
 import { createRing, type RingBuffer } from '../../idb/ring-buffer.js';
 import { type CaptureBreadcrumbsOptions, prepareBreadcrumbs } from '../breadcrumbs/breadcrumbs.js';
 import { addInstance, replaceEarlier } from './instances.js';
-import { type CaptureErrorsOptions, prepareErrors, takeEarlyErrors } from '../errors/uncaught.js';
+import { type CaptureErrorsOptions, placeEarlyErrors, prepareErrors, takeEarlyErrors } from '../errors/uncaught.js';
 import { capturePage } from './page.js';
 import { persistLevels } from './persist-levels.js';
 import { createIdleRing, isServer } from './server.js';
@@ -118,6 +118,7 @@ export function start(options: StartOptions = {}): StartResult<RingBuffer | unde
     const parts = ringSettings ? createRing(ringSettings) : undefined;
     const stopRecorder =
       isPage && crashes && parts ? startRecorder(parts, { ...crashSettings, page, targets: !!breadcrumbs }) : undefined;
+    if (errors) placeEarlyErrors();
     const stop = addInstance({
       name,
       displaced,

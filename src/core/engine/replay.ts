@@ -2,9 +2,10 @@
 // loggers' calls, and the commands of captures, workers and released copies. Then it is replayed.
 
 import type { Engine, Front, Journal } from '../shared/front-contract.js';
+import { getFront } from '../front/front.js';
 import { isWanted } from '../front/logger-state.js';
 import { RANK } from '../record/level.js';
-import { asOf, replayedMoment } from '../record/moment.js';
+import { asOf, type Moment, replayedMoment } from '../record/moment.js';
 import type { Draft } from '../record/record.js';
 import { adopt } from '../shared/adopt.js';
 import type { Command, Pipeline, Shared } from '../shared/contract.js';
@@ -61,6 +62,13 @@ function replayJournal(shared: Shared, journal: Journal, engine: Engine): void {
   // The journal may have had no room for the last of these calls.
   for (const [name, rank] of levels) replaying.setLevel(name, rank);
   levels.clear();
+}
+
+/** Has `work` run in the replay, before the first call that came after it. If there is none, it does not run. */
+export function replayAt(moment: Moment, work: () => void): void {
+  const { entries } = getFront().journal;
+  const at = entries.findIndex(({ time }) => time > moment.time);
+  if (at >= 0) entries.splice(at, 0, { ...moment, rank: 0, replay: work });
 }
 
 function reportDropped(shared: Shared): void {

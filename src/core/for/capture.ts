@@ -9,6 +9,7 @@ export {
   tagExtension,
   uncaughtState,
 } from '../capture/uncaught.js';
+export { replayAt } from '../engine/replay.js';
 export { failureRules } from '../shared/features.js';
 export { createRateLimiter, REPEATS } from '../filters/rate-limiter.js';
 export { CAPTURED } from '../sinks/console-sink.js';

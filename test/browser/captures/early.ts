@@ -22,6 +22,7 @@ const APP = {
       addEventListener('unhandledrejection', resolve, { once: true });
       Promise.reject(new Error(message));
     });
+    window.log = getLogger();
     window.loadCopy = (url = '/kit.js') => import(/* @vite-ignore */ url);
     window.loadKit = () => import('./logging.js').then((kit) => kit.begin);`,
   'logging.js': `
@@ -84,6 +85,20 @@ inBrowsers('captureEarly', (web) => {
       ['Unhandled rejection: Error: rejected', true, `${origin}/app`],
       ['Uncaught Error: after', false, `${origin}/next`],
     ]);
+  });
+
+  test('an early error has its place among the early calls, and releases only what came before it', async () => {
+    const tab = await open();
+    const messages = await tab.evaluate(async () => {
+      await fail('thrown');
+      await new Promise((resolve) => setTimeout(resolve, 5));
+      log.info('after');
+      log.debug('after, and held');
+      const messages = [];
+      (await loadKit())({ console: false, ring: false, sinks: [{ write: ({ message }) => messages.push(message) }] });
+      return messages;
+    });
+    expect(messages).toEqual(['before', 'Uncaught Error: thrown', 'after']);
   });
 
   test('a flood of one error leaves room for others, and captureErrors() takes them as start() does', async () => {
