@@ -1,9 +1,11 @@
 // The alerts of `hindlog collect`, which go to a webhook.
 
+import { existsSync } from 'node:fs';
 import type { Sink } from '../core/index.js';
 import type { Alert } from '../node/alerts/alert.js';
 import { DEFAULT_STATE } from '../node/state/state-file.js';
 import { UsageError } from './command.js';
+import { warn } from './files.js';
 import { followSourceMaps } from './source-maps.js';
 import { STATE_HELP } from './state-flag.js';
 
@@ -39,6 +41,9 @@ export async function webhookSinkOf(flags: { state?: string; 'source-maps'?: str
   }
   checkAddress(address);
   if (flags.state === '') throw new UsageError('--state cannot be empty. Name a JSON file.');
+  // No refusal, which would lose records for the sake of alerts.
+  if (flags.state && !existsSync(flags.state))
+    warn('collect', `the state file ${flags.state} does not exist, so nothing is resolved or muted until it does.`);
   const mapStacks = await followSourceMaps('collect', flags['source-maps']);
   const { alertSink } = await import('../node/alerts/alert-sink.js');
   return alertSink({

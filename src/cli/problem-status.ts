@@ -3,8 +3,16 @@
 import { escapeControls } from '../core/internal.js';
 import type { StateFile } from '../node/state/state-file.js';
 import type { ProblemList } from '../problems/problem.js';
-import type { Mark } from '../problems/status/state.js';
-import { type Action, ACTIONS, blamedOn, type JudgedProblem, markFor, releasesOf } from '../problems/status/status.js';
+import type { Mark, Marks } from '../problems/status/state.js';
+import {
+  type Action,
+  ACTIONS,
+  blamedOn,
+  type JudgedProblem,
+  markFor,
+  namesakesOf,
+  releasesOf,
+} from '../problems/status/status.js';
 import { counted } from '../tree/print/problem-text.js';
 import { UsageError } from './command.js';
 import { warn } from './files.js';
@@ -80,6 +88,18 @@ export async function changeStatus(flags: StatusFlags, list: ProblemList, state:
   if (flags.format !== 'json') await print(said.join(''));
 }
 
+/** Other source maps give a problem another id, and its regression would then pass for an old, open problem. */
+export function warnOfChangedIds(list: ProblemList, marks: Marks): void {
+  for (const [{ id }, markId] of namesakesOf(list, marks)) {
+    const { status } = marks[markId]!;
+    warn(
+      'problems',
+      `${id} has the title of the ${status} problem ${markId}, which is not in the list. ` +
+        `If they are one, give the same --source-maps and span as when it was ${status}.`,
+    );
+  }
+}
+
 /** The problems that fail the check, and a line that says so. */
 export function checkRelease(release: string, list: ProblemList, state: StateFile): [JudgedProblem[], string] {
   const releases = releasesOf(list);
@@ -90,7 +110,10 @@ export function checkRelease(release: string, list: ProblemList, state: StateFil
       : 'None has the field "release"';
     warn('problems', `no record is of the release ${release}, so nothing was checked. ${others}.`);
   } else if (releases[0] === release)
-    warn('problems', `the log has no release before ${release}, so all is new in it.`);
+    warn(
+      'problems',
+      `the log has no release before ${release}, so every problem in it counts as new. Let the log reach further back.`,
+    );
   const blamed = blamedOn(release, list, state.read());
   const subject = blamed.length ? counted(blamed.length, 'problem') : 'No problem';
   return [blamed, `${subject} ${blamed.length > 1 ? 'are' : 'is'} new or regressed in ${escapeControls(release)}.\n`];

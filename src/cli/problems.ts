@@ -34,6 +34,7 @@ import {
   problemNamed,
   STATUS_HELP,
   STATUS_OPTIONS,
+  warnOfChangedIds,
 } from './problem-status.js';
 import { stackMapperOf } from './source-maps.js';
 import { openState } from './state-flag.js';
@@ -98,7 +99,7 @@ export const run: Command = async (args) => {
   else if (files?.isLive)
     throw new UsageError('--story reads the log twice, which a pipe does not allow. Name a file.');
   checkStatusFlags(flags);
-  const state = openState(flags.state);
+  const state = openState(flags.state, { mayWrite: changesStatus(flags) });
   const style = styleOf(await configOf(flags), flags['all-frames']);
   const wanted = filterOptionsOf(flags);
   const filter = await recordFilterOf(flags, wanted);
@@ -121,6 +122,7 @@ export const run: Command = async (args) => {
     if (format === 'text') return exitCode;
   }
   await answer.addClues();
+  warnOfChangedIds(answer.list(true), state.read());
   const list = answer.list(flags.all);
   if (flags.check !== undefined) {
     const [blamed, verdict] = checkRelease(flags.check, list, state);

@@ -89,7 +89,7 @@ export const run: Command = async (args) => {
     return 0;
   }
   const port = wholeNumber('--port', flags.port ?? '0', 65_535);
-  const [access, state] = [accessOf(flags.host), openState(flags.state)];
+  const [access, state] = [accessOf(flags.host), openState(flags.state, { mayWrite: true })];
   const maps = listSourceMaps(flags['source-maps'] ?? []);
   const span = {
     start: given(flags.start, (time) => pointInTime('--start', time)),

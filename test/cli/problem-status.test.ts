@@ -1,4 +1,4 @@
-import { appendFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { failure, problemsOf } from '../problems/support.ts';
@@ -46,6 +46,7 @@ test('resolved and muted problems are hidden and counted, and a regressed one co
   expect(await statuses()).toEqual(['cart regressed', 'map open', 'pay muted']);
   expect((await run()).stdout).toMatch(/cart\n.*\[regressed\][^]*map/);
   expect(await statuses(` --resolve ${CART} --reopen ${PAY}`)).toEqual(['map open', 'cart resolved', 'pay open']);
+  writeFileSync(join(cwd, 'other.json'), '{"version":1,"problems":{}}');
   expect(await statuses(' --state other.json')).toEqual(['map open', 'cart open', 'pay open']);
 });
 
@@ -72,6 +73,25 @@ test('--check stops a release for what it brought or brought back', async () => 
   expect((await run('--check 1.3')).code).toBe(0);
 });
 
+test('--check warns when no release came before, since everything is then new', async () => {
+  const { code, stderr } = await shop().run('--check 1.0');
+  expect([code, stderr]).toEqual([3, expect.stringContaining('no release before 1.0')]);
+});
+
+test.each(['resolve', 'mute'])('warns of a problem that has another id than --%s saw', async (action) => {
+  const title = 'long '.repeat(30).trim();
+  const as = (fingerprint, release) => failure({ message: title, fields: { release, fingerprint } });
+  const [mapped, minified] = [as('mapped', '1.0'), [as('minified', '1.0'), as('minified', '1.1')]];
+  const cwd = folderWith({ 'a.jsonl': ndjson([mapped]), 'b.jsonl': ndjson(minified) });
+  const [before, after] = [[mapped], minified].map((records) => problemsOf(records)[0].id);
+  await hindlog(cwd, 'problems', 'a.jsonl', `--${action}`, before);
+  const warning = new RegExp(`${after} has the title of .*${before}.*same --source-maps and span`);
+  expect((await hindlog(cwd, 'problems', 'b.jsonl', '--check', '1.1')).stderr).toMatch(warning);
+  expect((await hindlog(cwd, 'problems', 'b.jsonl')).stderr).toMatch(warning);
+  // With both in the list they are two problems that share a title.
+  expect((await hindlog(cwd, 'problems', '.', '--check', '1.1')).stderr).toBe('');
+});
+
 test('commands that write at once lose nothing', async () => {
   const names = [...'abcdefgh'];
   const { cwd, run, statuses } = shop(names.map((name) => fails(name, '1.1')));
@@ -84,6 +104,8 @@ test.each([
   [`--mute ${PAY} --resolve zz`, '--resolve cannot be "zz": no problem has that id'],
   [`--mute ${MAP} --resolve ${MAP}`, 'named twice'],
   [`--mute ${PAY} --check 1.1`, 'cannot be given together'],
+  ['--check 1.1 --state typo.json', 'the state file typo.json does not exist'],
+  ['--state typo.json', 'the state file typo.json does not exist'],
   ['--check=', '--check cannot be empty'],
   ['--mute=', '--mute cannot be empty'],
   [`--mute ${PAY} --state a.jsonl`, 'cannot read a.jsonl'],

@@ -31,10 +31,12 @@ export function releasesOf({ releases, problems }: ProblemList): string[] {
   return all.every((release) => areVersions(release, all[0]!)) ? all.sort(byVersion) : all;
 }
 
+const markTitleOf = ({ title }: Problem): string => [...title.slice(0, 2 * MAX_TITLE)].slice(0, MAX_TITLE).join('');
+
 /** The mark that an action gives a problem of this list. */
 export function markFor(action: Action, problem: Problem, list: ProblemList): Mark | null {
   if (action === 'reopen') return null;
-  const title = [...problem.title.slice(0, 2 * MAX_TITLE)].slice(0, MAX_TITLE).join('');
+  const title = markTitleOf(problem);
   if (action === 'mute') return { status: 'muted', title };
   // One device whose clock is years ahead must not resolve every problem for years.
   const end = Math.max(problem.lastSeen, Math.min(list.end, Date.now()));
@@ -91,6 +93,16 @@ export function blamedOn(release: string, list: ProblemList, marks: Marks): Judg
     const mark = marks[problem.id];
     if (mark && isRegression({ release, time: problem.lastSeen }, mark, list)) return true;
     return releases.find(isIn) === release;
+  });
+}
+
+/** Each unmarked problem that has the title of a mark whose own problem is not in the list, with that mark's id. */
+export function namesakesOf({ problems }: ProblemList, marks: Marks): [problem: Problem, markId: string][] {
+  const listed = new Set(problems.map(({ id }) => id));
+  const absent = new Map(Object.entries(marks).flatMap(([id, { title }]) => (listed.has(id) ? [] : [[title, id]])));
+  return problems.flatMap((problem) => {
+    const id = !marks[problem.id] && absent.get(markTitleOf(problem));
+    return id ? [[problem, id]] : [];
   });
 }
 
