@@ -243,9 +243,11 @@ export function ship(ring: Ring, options: ShipOptions): Shipper {
           if (!chosen || settled.has(idOf(chosen))) return true;
           bytes += utf8Length(JSON.stringify(chosen)) + 1;
           return (!batch.length || bytes <= batchBytes) && !!batch.push(chosen);
-        });
+        }, true);
         if (!range || signal.aborted) break;
         counts.pending = batch.length + range.more;
+        const { retryAfter } = range;
+        if (retryAfter) throw Object.assign(new Error('an earlier answer had Retry-After'), { retryAfter });
         await protocol.lookBack?.(batch, ring, see);
         const headers = async (): Promise<HeaderMap> => {
           lastProgress = now();

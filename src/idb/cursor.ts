@@ -48,8 +48,8 @@ export function createCursor(parts: Parts, key: string, watcher: RingWatcher, wa
     return undefined;
   }
 
-  async function stored(take: Take): Promise<CursorRange | undefined> {
-    const place = await lease.look();
+  async function stored(take: Take, peeks?: boolean): Promise<CursorRange | undefined> {
+    const place = await lease.look(peeks);
     if (!place) return undefined;
     const contents = await reader.contents();
     const found = await find(place, contents);
@@ -68,6 +68,7 @@ export function createCursor(parts: Parts, key: string, watcher: RingWatcher, wa
       last = record;
     }
     if (!last && !more && position >= contents.start) return EMPTY;
+    if (place.retryAfter) return { ...EMPTY, more, retryAfter: place.retryAfter };
     if (!last && !more) lost = (position = contents.start) - from;
     const after = last ? { source: last.source, seq: last.seq } : found ? place.after : undefined;
     const wasCleared = async (): Promise<boolean> => {
@@ -99,7 +100,7 @@ export function createCursor(parts: Parts, key: string, watcher: RingWatcher, wa
   return {
     offer,
     startsEmpty: !hasIndexedDb() && [...writers].every((writer) => !writer.pending.length),
-    async next(take) {
+    async next(take, peeks) {
       // Once, so that what has passed maxAge since the last visit is not sent.
       await (settling ??= settle());
       await group.clearing;
@@ -108,8 +109,8 @@ export function createCursor(parts: Parts, key: string, watcher: RingWatcher, wa
         if (!(await writer.flush()) || writer.offline) healthy = false;
         if (writer !== parts.writer && !unsentIn(writer).length) writers.delete(writer);
       }
-      if (healthy) return stored(take);
-      const range = database.current ? await stored(take).catch(() => EMPTY) : EMPTY;
+      if (healthy) return stored(take, peeks);
+      const range = database.current ? await stored(take, peeks).catch(() => EMPTY) : EMPTY;
       const behind = [...writers].filter((writer) => unsentIn(writer).length);
       const waiting = behind.flatMap(unsentIn).length;
       return range === EMPTY && waiting

@@ -27,8 +27,11 @@ interface Row extends Place {
 }
 
 export interface Lease {
-  /** Where the cursor stands, or nothing while another tab has it. */
-  look(): Promise<Place | undefined>;
+  /**
+   * Where the cursor stands, or nothing while another tab has it. With `peeks`, a tab that keeps it for a `Retry-After`
+   * does not hide it, and the time that is left comes too.
+   */
+  look(peeks?: boolean): Promise<(Place & { readonly retryAfter?: number }) | undefined>;
   /** Takes the cursor, unless another tab has done so since `look`. */
   claim(): Promise<boolean>;
   save(place: Place): Promise<unknown>;
@@ -64,13 +67,15 @@ export function createLease(database: Database, name: string): Lease {
   }
 
   return {
-    async look() {
+    async look(peeks) {
       const found = await latest();
       if (found?.owner !== owner && !unsaved) hold(false);
       if (!stopRenewing) row = { position: 0, turn: 0, owner: '', time: 0, ms: 0, ...found };
       const age = Date.now() - row.time;
       // A lease from the future means that the clock was set back.
-      return row.owner !== owner && age >= 0 && age < row.ms ? undefined : (unsaved ?? row);
+      if (row.owner === owner || age < 0 || age >= row.ms) return unsaved ?? row;
+      // Only a Retry-After is longer than a lease.
+      return peeks && row.ms > LEASE ? { ...row, retryAfter: row.ms - age } : undefined;
     },
     async claim() {
       if (stopRenewing) return true;

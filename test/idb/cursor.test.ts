@@ -104,6 +104,19 @@ test("one tab's Retry-After holds the others back", async () => {
   expect((await openCursor().next(1)).seqs).toEqual([0]);
 });
 
+test('a page that loads during a Retry-After says so at once, and counts what waits', async () => {
+  const told = capture();
+  receiver.answer = () => ({ status: 429, headers: { 'retry-after': '30' } });
+  const before = openTab();
+  await before.deliver(await fill(before.ring, 0, 60));
+  await before.shipper.stop();
+  const { ring, shipper, deliver } = openTab();
+  ring.write(record(60));
+  expect([await deliver(), await deliver(), receiver.requests.length]).toEqual([false, false, 1]);
+  expect(shipper.stats()).toMatchObject({ sent: 0, pending: 61 });
+  expect(told.records.at(-1).message).toMatch(/records wait in the ring: .*Retry-After/);
+});
+
 test('counts the evicted exactly, and not the cleared', async () => {
   const { ring, shipper, deliver } = openTab({ maxRecords: 100 });
   await deliver(await fill(ring, 0, 50));

@@ -8,6 +8,8 @@ export interface CursorRange {
   readonly lost: number;
   /** How many the ring has beyond them. */
   readonly more: number;
+  /** What is left, in ms, of a `Retry-After` that another page got. If set, they must not be sent or passed. */
+  readonly retryAfter?: number;
   /** Whether another tab has cleared the ring since they were read. */
   wasCleared?(): Promise<boolean>;
   /** Moves the cursor past them. */
@@ -43,8 +45,9 @@ export interface Cursor {
   /**
    * Offers the records past the cursor, oldest first, until `take` declines one.
    * Resolves to nothing while another tab has the cursor. Otherwise this one has it until `release`.
+   * With `peeks`, a `Retry-After` gives a range that is only to be counted. An older `ship()` would send it.
    */
-  next(take: (record: LogRecord) => boolean): Promise<CursorRange | undefined>;
+  next(take: (record: LogRecord) => boolean, peeks?: boolean): Promise<CursorRange | undefined>;
   /** Lets other tabs have the cursor, after `ms`. */
   release(ms: number): void;
   close(): void;
