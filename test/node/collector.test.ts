@@ -86,6 +86,16 @@ test('answers preflights without the token, and only for its origins', async () 
   expect((await post(lines([0]), { origin, authorization })).status).toBe(200);
 });
 
+test.each(['application/x-ndjson', 'application/reports+json'])(
+  'the hint for %s without the token survives redaction',
+  async (type) => {
+    const told = capture();
+    const { status, text } = await (await start({ token: 's3cret' })).post(lines([0]), { 'content-type': type });
+    const [{ message, fields }] = told.records;
+    expect([status, fields.reason, message]).toEqual([401, text.trim(), expect.stringContaining(text.trim())]);
+  },
+);
+
 test('allows cookies from listed origins only', async () => {
   const origin = 'http://localhost:3000';
   const allowed = async (options, ...request) =>

@@ -51,9 +51,10 @@ export function createGate({ origins, token, levels }: CollectorSettings): Gate 
     },
     checkToken(request) {
       if (!expected || timingSafeEqual(expected, digest(tokenOf(request)))) return;
+      // In words, since the hint is logged, and redaction would take an example for a secret.
       const way = isBrowserReport(request)
-        ? '"?token=<token>" in Reporting-Endpoints'
-        : '"Authorization: Bearer <token>"';
+        ? 'the query parameter "token" of the address in Reporting-Endpoints'
+        : 'a Bearer token in the Authorization header';
       throw new Refusal(401, `Send the token as ${way}.`, { 'www-authenticate': 'Bearer' });
     },
   };
