@@ -52,7 +52,11 @@ export function createApp(): App {
   let unmount: (() => void) | undefined;
 
   const { update, restart } = createUpdater(draw);
-  const sourceEvents: SourceEvents = { onChange: () => void update(), onNotice: (notice) => status.notify(notice) };
+  const sourceEvents: SourceEvents = {
+    onChange: () => void update(),
+    onNotice: (notice) => status.notify(notice),
+    onRecovery: (key) => status.withdraw(key),
+  };
   const source = new Source(sourceEvents);
   const index = createAnswers(source, sourceEvents);
   const triage = new Triage(index);
@@ -73,8 +77,8 @@ export function createApp(): App {
     onSelect: select,
     onPick: (path, value) => filterBar.pick(path, value),
     onAction: (action, problem) => triage.act(action, problem),
-    // Part of the log, or a file that was dropped here, need not have the newest release.
-    canAct: () => triage.team && !!source.live && !source.loading,
+    // Part of the log, or a file that was dropped here, need not have the newest release. The server counts all of it.
+    canAct: () => triage.team && !!source.live && (source.isPartial || !source.loading),
     storyOf: index.storyOf,
     onShowTask(shown) {
       const record = source.log.records.findLast((each) => isSameRecord(each, shown));

@@ -2,6 +2,7 @@ import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith, startView } from '../cli/support.ts';
+import { serve } from '../http/receiver.ts';
 import { jsonLines, visit, writeMonth } from '../sources/support.ts';
 import { drive, ROWS } from './driver.ts';
 
@@ -15,6 +16,45 @@ export function testLargeView(web) {
     await sees('.empty h2').toEqual(['No records yet']);
     writeFileSync(join(cwd, 'app.jsonl'), jsonLines(visit(0, 1)));
     await sees('.count').toEqual(['50 records']);
+  });
+
+  test('shows that a store is away, and takes its notices back when it returns', async () => {
+    const rows = visit(0, 4).map((record, at) => [String(at), JSON.stringify(record)]);
+    let isUp = true;
+    const store = await serve((request, response) => {
+      const data = decodeURIComponent(request.url).includes('received_us), record') ? rows : [];
+      request.resume().on('end', () => response.writeHead(isUp ? 200 : 503).end(JSON.stringify({ data })));
+    });
+    const { url } = await startView(folderWith(), '--from', store, '--store', 'clickhouse');
+    const { texts, sees, click, set, resize } = drive(await web.open(url));
+    const soon = (selector) => expect.poll(async () => (await texts(selector)).join('\n'), { timeout: 20_000 });
+    await resize(1200, 700);
+    await sees(ROWS).not.toEqual([]);
+    isUp = false;
+    await click('#problems-0');
+    await set('[type=search]', 'o');
+    for (const what of ['newest records', 'problems', 'story']) await soon('.notice p').toContain(`The ${what} cannot`);
+    await sees('.state.paused').toEqual([expect.stringMatching(/^ClickHouse at .* cannot be read$/)]);
+    isUp = true;
+    await soon('.notice p').not.toContain('cannot');
+    await sees('.state.live').toHaveLength(1);
+    await sees('.led').toHaveLength(1);
+  });
+
+  test('a problem that the server counted can be resolved while the newest records load', async () => {
+    const cwd = folderWith();
+    writeMonth(cwd, 300_000, 6);
+    const { url } = await startView(cwd, '.');
+    const { tab, sees, click, resize } = drive(await web.open());
+    await tab.evaluateOnNewDocument(() => {
+      const { fetch } = window;
+      window.fetch = (path, init) => (String(path).startsWith('files/') ? new Promise(() => {}) : fetch(path, init));
+    });
+    await resize(1200, 700);
+    await tab.goto(url);
+    await sees(ROWS).not.toEqual([]);
+    await click('#problems-0');
+    await sees('.actions :enabled, .count').toEqual(['Resolve', 'Mute', 'Reading… 0 records']);
   });
 
   test('the page holds the newest records, and the server gives all problems and any story', async () => {

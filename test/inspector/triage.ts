@@ -57,7 +57,7 @@ export function testTriage(web) {
     await click('#problems-1');
     await click(`.problem ${pickOf('release = 1.1')}`);
     await rows().toEqual(['release: 1.1', 'late', '2', 'wide', '1']);
-    await click(`.problem ${pickOf('environment = production')}`);
+    await click(`.stepper ${pickOf('environment = production')}`);
     await rows().toEqual(['release: 1.1', 'environment: production', 'wide', '1']);
     await click('.chips button');
     await click(`.data ${pickOf('shop.region = north')}`);

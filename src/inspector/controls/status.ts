@@ -4,13 +4,15 @@ import { escapeControls } from '../../core/internal.js';
 import { counted, numberText } from '../ui/cells.js';
 import { button, disclosure, fill, h, setText } from '../ui/dom.js';
 import type { Source } from '../data/source.js';
-import type { Notice } from '../data/follower.js';
+import type { Follower, Notice } from '../data/follower.js';
 
 export interface Status {
   readonly notices: HTMLElement;
   readonly line: HTMLElement;
   readonly empty: HTMLElement;
   notify(notice: Notice): void;
+  /** Removes the notice with this key, if there is one. */
+  withdraw(key: string): void;
   /** `empty` is set if the view has no rows, and says why, should there be records that pass the filters. */
   show(source: Source, shown: number, empty: EmptyReason | undefined): void;
 }
@@ -44,6 +46,12 @@ const PARTIAL =
 /** A followed log can go on giving notices for days. */
 const MAX_NOTICES = 100;
 
+function whyHalted({ paused, disconnected, unreadable }: Follower): string | undefined {
+  if (paused) return 'Paused';
+  if (disconnected) return 'hindlog view does not answer';
+  return unreadable && `${unreadable} cannot be read`;
+}
+
 export function createStatus({ onImport, onResetFilters, onCloseFiles }: StatusEvents): Status {
   const notices = h('div', { class: 'notices', role: 'log', 'aria-label': 'Notices' });
   const state = h('span', { class: 'state', role: 'status' });
@@ -53,6 +61,9 @@ export function createStatus({ onImport, onResetFilters, onCloseFiles }: StatusE
   const empty = h('div', { class: 'empty', role: 'status' });
   let reason: EmptyReason | undefined;
   let hasToldOfPart = false;
+
+  const noticeOf = (key: string): HTMLElement | undefined =>
+    ([...notices.children] as HTMLElement[]).find(({ dataset }) => dataset.key === key);
 
   function showEmpty(next: typeof reason): void {
     empty.hidden = !next;
@@ -75,7 +86,7 @@ export function createStatus({ onImport, onResetFilters, onCloseFiles }: StatusE
     notify({ message, lines, key = message }) {
       const text = escapeControls(message);
       // A ring that cannot be read says so at every poll.
-      const earlier = ([...notices.children] as HTMLElement[]).find(({ dataset }) => dataset.key === key);
+      const earlier = noticeOf(key);
       if (earlier?.dataset.text === text) return;
       const listed = (): Node => h('pre', '', lines!.map(escapeControls).join('\n'));
       const notice: HTMLElement = h(
@@ -88,11 +99,12 @@ export function createStatus({ onImport, onResetFilters, onCloseFiles }: StatusE
       else notices.append(notice);
       if (notices.children.length > MAX_NOTICES) notices.firstChild!.remove();
     },
+    withdraw: (key) => noticeOf(key)?.remove(),
     show({ log, live, loading, fileNames, showsRing, isPartial }, shown, empty) {
       const total = log.records.length;
-      const halted = live?.paused ? 'Paused' : live?.disconnected ? 'hindlog view does not answer' : undefined;
+      const halted = live && whyHalted(live);
       state.className = `state ${live ? (halted ? 'paused' : 'live') : ''}`;
-      setText(state, halted ?? escapeControls(live ? (live.name ?? 'Live') : (fileNames ?? '')));
+      setText(state, escapeControls(halted ?? (live ? (live.name ?? 'Live') : (fileNames ?? ''))));
       close.hidden = fileNames === undefined;
       progress.hidden = !loading;
       if (loading?.fraction === undefined) progress.removeAttribute('value');

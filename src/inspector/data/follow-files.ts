@@ -104,8 +104,7 @@ export function followFiles(source: Source, events: SourceEvents): Follower {
     }
   }
 
-  async function catchUp({ name, size, state, from = 0, error }: Served, index: number): Promise<void> {
-    if (error) events.onNotice({ key: 'store', message: `The newest records cannot be read: ${error}` });
+  async function catchUp({ name, size, state, from = 0 }: Served, index: number): Promise<void> {
     let position = (positions[index] ??= { from, offset: from });
     if (position.offset < from) {
       await position.reader?.end();
@@ -137,6 +136,10 @@ export function followFiles(source: Source, events: SourceEvents): Follower {
     const served = (await (await get('files')).json()) as Served[];
     const logs = served.filter(({ state }) => state && state !== 'gone');
     follower.disconnected = false;
+    const failing = served.find(({ error }) => error);
+    follower.unreadable = failing?.name;
+    if (failing) events.onNotice({ key: 'store', message: `The newest records cannot be read: ${failing.error}` });
+    else events.onRecovery('store');
     follower.name = nameFiles(logs) || 'No file yet';
     if (logs.some(({ from }) => from !== undefined)) follower.askServer = get;
     if (follower.loading !== undefined) {
@@ -154,7 +157,8 @@ export function followFiles(source: Source, events: SourceEvents): Follower {
   }
 
   async function poll(): Promise<void> {
-    const state = (): string => [log.added, follower.loading, follower.name, follower.disconnected].join();
+    const state = (): string =>
+      [log.added, follower.loading, follower.name, follower.disconnected, follower.unreadable].join();
     const before = state();
     if (!follower.paused) await readNews().catch(() => (follower.disconnected = true));
     if (stopped) return;
@@ -168,6 +172,7 @@ export function followFiles(source: Source, events: SourceEvents): Follower {
     fraction: 0,
     name: '',
     disconnected: false,
+    unreadable: undefined as string | undefined,
     askServer: undefined as Get | undefined,
     paused: false,
     stop: () => void (stopped = true),

@@ -14,6 +14,8 @@ export interface Follower {
   readonly name?: string;
   /** It cannot reach what it follows just now. */
   readonly disconnected?: boolean;
+  /** The name of a store that the server cannot read just now. */
+  readonly unreadable?: string | undefined;
   /** Set once `log` has only the newest records, and a server can be asked about the rest. */
   readonly askServer?: Get | undefined;
   paused: boolean;

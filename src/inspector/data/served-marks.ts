@@ -14,7 +14,7 @@ export interface TeamMarks {
 /** Others change them too, in their own pages and on the command line. */
 const INTERVAL = 2000;
 
-export function followMarks({ onChange, onNotice }: SourceEvents): TeamMarks {
+export function followMarks({ onChange, onNotice, onRecovery }: SourceEvents): TeamMarks {
   let marks: Marks = {};
   let lastText = '{}';
   let queue = Promise.resolve();
@@ -23,6 +23,7 @@ export function followMarks({ onChange, onNotice }: SourceEvents): TeamMarks {
     const response = await fetch('marks', { ...init, [OWN_REQUEST]: true } as RequestInit);
     const text = await response.text();
     if (!response.ok) throw new Error(text.trim());
+    onRecovery('marks');
     if (text === lastText) return;
     [marks, lastText] = [JSON.parse(text) as Marks, text];
     onChange();

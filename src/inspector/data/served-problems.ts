@@ -9,7 +9,7 @@ import type { SourceEvents } from './source.js';
 /** After a new failure the server is asked again, but rests `times` as long as it took, and `least` milliseconds. */
 const REST = { times: 8, least: 3000 };
 
-export function createServedProblems(get: Get, { onChange, onNotice }: SourceEvents): ProblemIndex {
+export function createServedProblems(get: Get, { onChange, onNotice, onRecovery }: SourceEvents): ProblemIndex {
   let list = NO_PROBLEMS;
   let wanted: ProblemQuery | undefined;
   /** The query strings of the question that is wanted, and of the one that `list` answers. */
@@ -28,6 +28,7 @@ export function createServedProblems(get: Get, { onChange, onNotice }: SourceEve
       [list, answered] = [answer, question];
       onChange();
     }
+    onRecovery('problems');
   }
 
   /** What the first load brings is no news. */

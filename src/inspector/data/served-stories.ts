@@ -1,6 +1,7 @@
 // The story of a failure whose records the page may not hold, fetched from `hindlog view` when it is opened.
 
 import type { LogRecord } from '../../core/index.js';
+import { later } from '../../core/internal.js';
 import { isOwnStep, type Scopes, type Story } from '../../problems/story.js';
 import { readLog } from '../../read/read.js';
 import { askStory } from '../../sources/ask.js';
@@ -13,6 +14,8 @@ export interface ToldStory {
   /** Has the story's tasks. */
   readonly log: Log;
 }
+
+const RETRY = 3000;
 
 /** Returns a function that gives undefined until the story has come, and then the same object. */
 export function createServedStories(get: Get, events: SourceEvents): (failure: LogRecord) => ToldStory | undefined {
@@ -35,10 +38,18 @@ export function createServedStories(get: Get, events: SourceEvents): (failure: L
     fetchStory(failure, asked.stopping.signal).then(
       (told) => {
         asked.told = told;
+        events.onRecovery('story');
         events.onChange();
       },
-      ({ message }: Error) =>
-        last === asked && events.onNotice({ key: 'story', message: `The story cannot be fetched: ${message}` }),
+      ({ message }: Error) => {
+        if (last !== asked) return;
+        events.onNotice({ key: 'story', message: `The story cannot be fetched: ${message}` });
+        // The next drawing asks again, if the story is still open.
+        later(() => {
+          if (last === asked) last = undefined;
+          events.onChange();
+        }, RETRY);
+      },
     );
     return undefined;
   };

@@ -14,6 +14,8 @@ import { createMapper } from './served-maps.js';
 export interface SourceEvents {
   readonly onChange: () => void;
   readonly onNotice: (notice: Notice) => void;
+  /** The request that the notice with this key complained of has succeeded. */
+  readonly onRecovery: (key: string) => void;
 }
 
 /** A ring, or a function that begins to follow something else. */

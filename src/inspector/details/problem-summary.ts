@@ -49,7 +49,7 @@ function environmentOf({ fields }: LogRecord, onPick: OnPick): Child[] {
   const key = ENVIRONMENTS.find((each) => typeof fields[each] === 'string');
   if (!key) return [];
   const value = fields[key] as string;
-  return [h('dt', '', 'Environment'), h('dd', '', pickerOf(fields, onPick)(key, value, short(value)))];
+  return [' · ', pickerOf(fields, onPick)(key, value, short(value))];
 }
 
 export function createProblemSummary({ onSelect, onPick, onAction, canAct }: SummaryEvents): ProblemSummary {
@@ -62,8 +62,9 @@ export function createProblemSummary({ onSelect, onPick, onAction, canAct }: Sum
   const facts = h('div');
   const buttons = createStatusButtons((action) => onAction(action, shown!.problem));
   const releaseName = (name: string): Child => pickable('release', name, onPick, short(name));
-  const position = h('p', { role: 'status' });
-  const element = h('section', 'problem', buttons.element, facts, h('div', 'stepper', position, newer, older));
+  const [position, environment] = [h('span', { role: 'status' }), h('span')];
+  const stepper = h('div', 'stepper', h('p', '', position, environment), newer, older);
+  const element = h('section', 'problem', buttons.element, facts, stepper);
 
   return {
     element,
@@ -79,6 +80,7 @@ export function createProblemSummary({ onSelect, onPick, onAction, canAct }: Sum
       if (!isSame) {
         const hit = [counted(count, 'failure'), counted(sessions, 'session'), users > 0 && counted(users, 'user')];
         const seen = new Set([momentText(firstSeen), momentText(lastSeen)]);
+        fill(environment, ...environmentOf(record, onPick));
         fill(
           facts,
           h('div', 'reach', h('p', '', ...highlightMarks(problem), hit.filter(Boolean).join(', ')), trendOf(problem)),
@@ -88,7 +90,6 @@ export function createProblemSummary({ onSelect, onPick, onAction, canAct }: Sum
             h('dt', '', 'Seen'),
             h('dd', '', [...seen].join(' to ')),
             ...shares('Releases', Object.entries(releases).reverse(), releaseName),
-            ...environmentOf(record, onPick),
             ...shares('Browsers', Object.entries(browsers)),
             ...clueList(problem.clues),
           ),
