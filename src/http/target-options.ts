@@ -34,7 +34,8 @@ export interface TargetOptions {
 export interface CookieOptions {
   /**
    * Whether cookies go with each request, as for `fetch`. Another origin gets them only with 'include', and must answer
-   * with `Access-Control-Allow-Credentials`. Default: 'same-origin'.
+   * with `Access-Control-Allow-Credentials`. The collector does so only for an origin that it lists, even on loopback.
+   * Default: 'same-origin'.
    */
   credentials?: Credentials;
 }
