@@ -128,7 +128,8 @@ export function createRecordText(style: Style, sessions: SessionFields): (item: 
   /** Another task or an earlier failure, in a story. */
   function foldedLine(record: LogRecord, count: number, around: Around): string {
     const { error, message, task } = record;
-    const thrown = error && !message.includes(error.message) && truncate(`${error.name}: ${readable(error.message)}`, fieldLimit);
+    const thrown =
+      error && !message.includes(error.message) && truncate(`${error.name}: ${readable(error.message)}`, fieldLimit);
     const inTask = task === undefined ? '' : ` of task ${escapeControls(task)}`;
     return words(
       recordLines({ ...record, message: readable(message) }, around)[0],
