@@ -13,11 +13,11 @@ import { stackMapperOf } from './source-maps.js';
 import { openState, STATE_HELP } from './state-flag.js';
 import { STORE_HELP, STORE_OPTIONS, storeOf } from './store-flags.js';
 import { packageVersion } from './version.js';
-import { ACCESS_HELP, accessOf } from './view-access.js';
-import { followLogs, type ServedLogs } from './view-logs.js';
-import { questionsFor } from './view-questions.js';
-import { createViewServer } from './view-server.js';
-import { followStore } from './view-store.js';
+import { ACCESS_HELP, accessOf } from './view/access.js';
+import { followLogs, type ServedLogs } from './view/logs.js';
+import { questionsFor } from './view/questions.js';
+import { createViewServer } from './view/server.js';
+import { followStore } from './view/store.js';
 
 const HELP = `Usage: hindlog view [OPTIONS] FILE|FOLDER...
 

@@ -2,8 +2,8 @@ import { appendFileSync, copyFileSync, readFileSync, renameSync, rmSync, writeFi
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { followLogs } from '../../src/cli/view-logs.ts';
-import { folderWith } from './support.ts';
+import { followLogs } from '../../../src/cli/view/logs.ts';
+import { folderWith } from '../support.ts';
 
 const OLD = 'app.2026-01-31T23-59-59-998Z.log';
 const NEWER = 'app.2026-01-31T23-59-59-999Z.log';

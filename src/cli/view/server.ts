@@ -3,11 +3,11 @@ import { statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
-import type { StateFile } from '../node/state/state-file.js';
-import type { Access, Reply } from './view-access.js';
-import type { ServedLogs } from './view-logs.js';
-import { answerMarks } from './view-marks.js';
-import type { Questions } from './view-questions.js';
+import type { StateFile } from '../../node/state/state-file.js';
+import type { Access, Reply } from './access.js';
+import type { ServedLogs } from './logs.js';
+import { answerMarks } from './marks.js';
+import type { Questions } from './questions.js';
 
 const HEADERS = {
   'content-security-policy':
@@ -64,7 +64,7 @@ export function createViewServer({ logs, questions, maps }: Served, access: Acce
     const query = new URLSearchParams(search);
     if (route === '/') return head(200, 'text/html').end(PAGE);
     if (route === '/view.css') return head(200, 'text/css').end(STYLE);
-    if (route === '/view.js') return send(new URL('view-page.bundle.js', import.meta.url), 'text/javascript');
+    if (route === '/view.js') return send(new URL('../view-page.bundle.js', import.meta.url), 'text/javascript');
     if (route === '/files') {
       const listed = logs.list();
       const all = [...listed.slice(0, firstMap), ...mapList, ...listed.slice(firstMap)];

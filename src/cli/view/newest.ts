@@ -1,6 +1,6 @@
 // A page cannot hold a month of records. It is given the newest, and asks the server about the rest.
 
-import type { HeldFile } from './view-file.js';
+import type { HeldFile } from './held-file.js';
 
 const MAX_BYTES = 64_000_000;
 /** About what gzip makes of a log. */

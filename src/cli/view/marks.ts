@@ -1,10 +1,10 @@
 // The route /marks of `hindlog view`: GET gives what is resolved and muted, and POST changes it.
 
 import type { IncomingMessage } from 'node:http';
-import { isObject } from '../core/internal.js';
-import type { StateFile } from '../node/state/state-file.js';
-import { type Changes, isMark, isProblemId, type Marks } from '../problems/status/state.js';
-import { isFromOwnPage, type Reply } from './view-access.js';
+import { isObject } from '../../core/internal.js';
+import type { StateFile } from '../../node/state/state-file.js';
+import { type Changes, isMark, isProblemId, type Marks } from '../../problems/status/state.js';
+import { isFromOwnPage, type Reply } from './access.js';
 
 const MAX_BODY = 65_536;
 

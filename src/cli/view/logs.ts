@@ -4,10 +4,10 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { later } from '../core/internal.js';
-import { cannotRead, logsIn } from './files.js';
-import { HeldFile, inodeOf } from './view-file.js';
-import { newestParts } from './view-newest.js';
+import { later } from '../../core/internal.js';
+import { cannotRead, logsIn } from '../files.js';
+import { HeldFile, inodeOf } from './held-file.js';
+import { newestParts } from './newest.js';
 
 /** What the page is told of a log. */
 export interface LogStatus {

@@ -1,9 +1,9 @@
 // The newest records of a store, served as if they were the end of one growing file.
 
-import { createFirstSight } from '../read/duplicates.js';
-import type { Span } from '../sources/source.js';
-import type { StoreSource } from '../sources/stores/store.js';
-import type { ServedLogs } from './view-logs.js';
+import { createFirstSight } from '../../read/duplicates.js';
+import type { Span } from '../../sources/source.js';
+import type { StoreSource } from '../../sources/stores/store.js';
+import type { ServedLogs } from './logs.js';
 
 const MAX_RECORDS = 20_000;
 const MAX_BYTES = 32_000_000;

@@ -2,7 +2,7 @@
 
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
-import { UsageError } from './command.js';
+import { UsageError } from '../command.js';
 
 const PASSWORD = 'HINDLOG_VIEW_PASSWORD';
 /** Wrong guesses are not limited, since behind a proxy that would let anyone lock the team out. */

@@ -1,11 +1,11 @@
 // The routes /problems and /records of `hindlog view`, for a page that holds only the newest records.
 
-import { entryFilter, type EntryFilterOptions } from '../read/filter/filter.js';
-import type { ProblemList } from '../problems/problem.js';
-import { askProblems, type ProblemAnswer, testsMoreThanTime } from '../sources/ask.js';
-import type { LogSource, Span } from '../sources/source.js';
-import type { StackMapper } from '../stacks/source-maps.js';
-import { clearProgress } from './progress.js';
+import { entryFilter, type EntryFilterOptions } from '../../read/filter/filter.js';
+import type { ProblemList } from '../../problems/problem.js';
+import { askProblems, type ProblemAnswer, testsMoreThanTime } from '../../sources/ask.js';
+import type { LogSource, Span } from '../../sources/source.js';
+import type { StackMapper } from '../../stacks/source-maps.js';
+import { clearProgress } from '../progress.js';
 
 export interface Questions {
   /** Throws at once if `filter` is not the JSON of `entryFilter`'s options. */

@@ -3,9 +3,9 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { accessOf } from '../../src/cli/view-access.ts';
-import { failedJob, ndjson } from '../tree/support.ts';
-import { folderWith, launch } from './support.ts';
+import { accessOf } from '../../../src/cli/view/access.ts';
+import { failedJob, ndjson } from '../../tree/support.ts';
+import { folderWith, launch } from '../support.ts';
 
 const PASSWORD = 'pässword: of the team';
 const ID = 'aaaaaaaaaaaa';
