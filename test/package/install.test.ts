@@ -167,7 +167,9 @@ describe.each(['tarball', ...(THOROUGH ? ['gitUrl'] : [])])('installed from a %s
   test('publint and are-the-types-wrong find nothing', async () => {
     const tarball = await workshop.tarball();
     expect(await tool(folder, 'publint', 'run', tarball, '--strict', '--level', 'suggestion')).toContain('All good');
-    expect(await tool(folder, 'attw', tarball, '--no-definitely-typed')).toContain('No problems found');
+    // The watchdog's script is served, and never imported.
+    const flags = ['--no-definitely-typed', '--exclude-entrypoints', 'watchdog.js'];
+    expect(await tool(folder, 'attw', tarball, ...flags)).toContain('No problems found');
   });
 
   test("the manual's samples compile", async () => {
