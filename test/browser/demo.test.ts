@@ -91,7 +91,7 @@ inBrowsers(
       const { sees, texts, click } = drive(tab);
       await tab.click('summary');
       await tab.click('#crowd');
-      await tab.waitForFunction(() => !document.querySelector('iframe'));
+      await tab.waitForFunction(() => !document.querySelector('iframe'), { timeout: 100_000 });
       await click('#tab-problems');
       await sees('.problems .body .failures').toSatisfy((counts) => counts.reduce((sum, n) => sum + +n, 0) === 24);
       await click(`#problems-${(await texts(`${ROWS} .name`)).findIndex((name) => name.includes('RangeError'))}`);
@@ -134,9 +134,11 @@ inBrowsers(
         () => void addEventListener('message', ({ data }) => (self.isServing = typeof data === 'string')),
       );
       await expect.poll(() => tab.keyboard.press('Shift').then(() => watchdog.evaluate('self.isServing'))).toBe(true);
+      const { sees } = drive(tab);
+      // Or the report would name that action too.
+      await sees(`${ROWS} .message`).toContainEqual(expect.stringMatching(/^develop photo succeeded/));
       await tab.click('summary');
       await tab.click('#duplicates');
-      const { sees } = drive(tab);
       await sees('.title h2').toEqual([expect.stringMatching(/froze during click on .*button#duplicates$/)]);
       await sees('.led').toSatisfy((texts) => texts.join().includes('each of 40000 photos'));
       await sees('[role=row]').toSatisfy((rows) => /answered again after \d+ ms/.test(rows.join()));

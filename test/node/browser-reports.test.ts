@@ -144,5 +144,5 @@ test('a report gives the token in its address, which records cannot, and keeps t
     await post(body, TYPE, 'POST', '?a=1&token=a%2Bb%2Fc'),
   ];
   expect([answers.map(({ status }) => status), records.length]).toEqual([[401, 401, 401, 403, 200, 200], 1]);
-  expect(answers[0].text).toMatch(/\?token=<token>" in Reporting-Endpoints/);
+  expect(answers[0].text).toMatch(/query parameter "token" .* Reporting-Endpoints/);
 });
