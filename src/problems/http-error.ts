@@ -47,7 +47,7 @@ const REASONS = Object.entries({
 const NAMED_STATUS = [
   /\b(?:status(?:[ _]?code)?|HTTP(?:\/[\d.]+)?(?: ?(?:error|code))?|response code)(?: of| was| is)?\W{0,4}([45]\d\d)(?![\w-]|\.\d)/i,
   /\b(?:responded|replied|answered)(?: with)?(?: an?)? ([45]\d\d)(?![\w-]|\.\d)/,
-  /(?<![\w#./-])([45]\d\d) (?:status|response)\b/,
+  /(?:^|[^\w#./-])([45]\d\d) (?:status|response)\b/,
   new RegExp(`(?:^|[:([] ?|with )([45]\\d\\d)\\W{1,3}(?:${REASONS.map(([, reason]) => reason).join('|')})`),
 ];
 /** A number that is a status if the message is about a request. */
@@ -57,9 +57,11 @@ const ABOUT_REQUEST = /\b(?:request|response|http|api|server|fetch(?:ing)?|graph
 
 const METHOD_AND_URL =
   /\b(GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS)\]?(?: request)?(?: to| for)?:? ["']?((?:https?:\/\/|\/|[\w-]+\/)[^\s"')]*)/;
+const BARE_URL = /(?:^|[\s("'=])((?:https?:\/\/|\/\w)[^\s"')]*)/i;
 /** An address to read more at is none of a request. */
-const BARE_URL =
-  /(?<!\b(?:see|visit|info|information|docs|more)(?: at)?:?)(?:^|[\s("'=])((?:https?:\/\/|\/\w)[^\s"')]*)/i;
+const ADVICE = /\b(?:see|visit|info|information|docs|more)(?: at)?:?[\s("'=](?:https?:\/\/|\/\w)[^\s"')]*/gi;
+
+const bareUrlIn = (text: string): string | undefined => BARE_URL.exec(text.replace(ADVICE, ''))?.[1];
 
 /** The clients' own words for a request that got no answer, and the engines' for one that broke off. */
 const NO_ANSWER =
@@ -101,8 +103,7 @@ export function statusOf(error: ErrorInfo): number | undefined {
   if (given) return given;
   const text = firstLine(error);
   if (!/[45]\d\d/.test(text)) return undefined;
-  const isAboutRequest =
-    ABOUT_REQUEST.test(`${error.name} ${text}`) || METHOD_AND_URL.test(text) || BARE_URL.test(text);
+  const isAboutRequest = ABOUT_REQUEST.test(`${error.name} ${text}`) || METHOD_AND_URL.test(text) || !!bareUrlIn(text);
   for (const pattern of isAboutRequest ? [...NAMED_STATUS, LIKELY_STATUS] : NAMED_STATUS) {
     const match = pattern.exec(text);
     if (match) return Number(match[1]);
@@ -136,7 +137,7 @@ export function endpointOf(error: ErrorInfo, hasFailed: boolean): Endpoint {
     error.name === 'NonError' && isObject(error.value) && /^[[{]/.test(error.message) ? '' : firstLine(error);
   const [, method, named] = METHOD_AND_URL.exec(text) ?? [];
   const mayBeBare = hasFailed && (ABOUT_REQUEST.test(text) || /\b[45]\d\d\b/.test(text));
-  const inMessage = (named ?? (mayBeBare ? BARE_URL.exec(text)?.[1] : undefined))?.replace(/[:;,.]{1,3}$/, '');
+  const inMessage = (named ?? (mayBeBare ? bareUrlIn(text) : undefined))?.replace(/[:;,.]{1,3}$/, '');
   const [summary] = summariesOf(error);
   const [, byName, byQuery] = OPERATION.exec(valuesOf(error, 'query').find(isText) ?? '') ?? [];
   const url = urlProperty(error) ?? summary?.url ?? inMessage;

@@ -83,7 +83,7 @@ const CAPITALIZED = /^\p{Lu}[\p{Ll}'’-]+(?:\p{Lu}\p{Ll}+)?$/u;
 
 /** Each engine's words for a `fetch` that got no answer, at the end of other text. */
 export const QUOTED_NETWORK_ERROR =
-  /(?<![\w-])(?:Failed to fetch|Load failed|NetworkError when attempting to fetch resource\.?)(?=(?: \([\w.:-]+\))?[)"'.]*$)/;
+  /(^|[^\w-])(?:Failed to fetch|Load failed|NetworkError when attempting to fetch resource\.?)(?=(?: \([\w.:-]+\))?[)"'.]*$)/;
 
 /** The start of a message's first line. */
 export function firstLineOf(message: string, maxLength: number): string {
@@ -101,7 +101,7 @@ export function shapeOf(message: string): readonly string[] {
 
 const shapeOfLine = /* @__PURE__ */ memoize((line): readonly string[] => {
   const text = line
-    .replace(QUOTED_NETWORK_ERROR, 'Failed to fetch')
+    .replace(QUOTED_NETWORK_ERROR, '$1Failed to fetch')
     // The keys of JSON stay.
     .replace(QUOTED, (_, before: string, quoted: string, colon: string) =>
       colon && /[{,]/.test(before) ? ` ${quoted} ` : `${before} * `,

@@ -63,7 +63,9 @@ test('an error that comes 3,000 times is folded, and its count is sent', async (
   });
   const counts = () => site.shipped.filter(({ error }) => error).map(({ repeats = 1 }) => repeats);
   await expect.poll(() => counts().reduce((sum, each) => sum + each, 0)).toBe(3000);
-  expect(site.shipped.length).toBeLessThan(200);
+  expect(counts().length).toBeLessThanOrEqual(22);
+  // The record with the count releases what is held by then, which is bounded.
+  expect(site.shipped.length).toBeLessThan(1000);
 });
 
 test("the plugin's include reaches the dependencies that Vite 7 pre-bundles with esbuild", async () => {

@@ -93,7 +93,8 @@ inBrowsers(
       await tab.click('#crowd');
       await tab.waitForFunction(() => !document.querySelector('iframe'), { timeout: 100_000 });
       await click('#tab-problems');
-      await sees('.problems .body .failures').toSatisfy((counts) => counts.reduce((sum, n) => sum + +n, 0) === 24);
+      // The ring also has what earlier tests left.
+      await sees('.problems .body .failures').toSatisfy((counts) => counts.filter((n) => n >= 8).length === 3);
       await click(`#problems-${(await texts(`${ROWS} .name`)).findIndex((name) => name.includes('RangeError'))}`);
       await sees('.clues li').toContain('100% had locale = "fa-IR" (0% elsewhere)');
       await sees('.led li:has(.clue) .text').toContain('settings loaded');
@@ -134,13 +135,16 @@ inBrowsers(
         () => void addEventListener('message', ({ data }) => (self.isServing = typeof data === 'string')),
       );
       await expect.poll(() => tab.keyboard.press('Shift').then(() => watchdog.evaluate('self.isServing'))).toBe(true);
-      const { sees } = drive(tab);
+      const { sees, click, set } = drive(tab);
       // Or the report would name that action too.
-      await sees(`${ROWS} .message`).toContainEqual(expect.stringMatching(/^develop photo succeeded/));
+      await click('#tab-records');
+      await sees(`${ROWS}:last-child .message`).toEqual([expect.stringMatching(/^develop photo succeeded/)]);
       await tab.click('summary');
       await tab.click('#duplicates');
       await sees('.title h2').toEqual([expect.stringMatching(/froze during click on .*button#duplicates$/)]);
       await sees('.led').toSatisfy((texts) => texts.join().includes('each of 40000 photos'));
+      await click('#tab-records');
+      await set('[name=text]', 'answered again');
       await sees('[role=row]').toSatisfy((rows) => /answered again after \d+ ms/.test(rows.join()));
     });
 
