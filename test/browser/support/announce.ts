@@ -8,7 +8,9 @@ export default function announce() {
     const more = left.length ? ` Left out: ${left.join(', ')} (HINDLOG_ENGINES=${ALL_ENGINES} runs all).` : '';
     console.log(`Browser tests ran in: ${engines.join(', ')}.${more}`);
     if (isHeadlessShell())
-      console.log('Left out: crashes and the back/forward cache, which need an installed Chromium or Chrome.');
+      console.log(
+        'Left out: crashes, hidden tabs and the back/forward cache, which need an installed Chromium or Chrome.',
+      );
     if (!process.env.HINDLOG_APPS)
       console.log(
         'Left to .ci/run: Node 26, and the real frameworks, runtimes and servers in test/apps, such as nginx, ' +

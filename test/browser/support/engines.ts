@@ -17,7 +17,8 @@ export function launchChromium({ args = [], ...options } = {}) {
       '--disable-gpu',
       '--disable-quic',
       '--disable-component-update',
-      '--js-flags=--expose-gc',
+      // The packaged Chromium's page crashes where WebAssembly reads out of bounds, unless each access is checked.
+      `--js-flags=--expose-gc${isHeadlessShell() ? ' --wasm-enforce-bounds-checks' : ''}`,
       ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
       ...args,
     ],

@@ -1,6 +1,7 @@
 // What the page lets its watchdog do.
 import { beforeEach, expect, test } from 'vitest';
 import { SCRIPT } from '../../../../src/browser/crashes/watchdog/script.ts';
+import { isHeadlessShell } from '../../support/engines.ts';
 import { inBrowsers } from '../../support/suite.ts';
 import { allowWatchdog, appPage, freezesIn, openWatched, receive } from '../support.ts';
 
@@ -76,7 +77,8 @@ inBrowsers(
       },
     );
 
-    test('is not watched while hidden, or while `hindlog.freeze` is off', async () => {
+    // A headless shell hides no tab.
+    test.skipIf(isHeadlessShell())('is not watched while hidden, or while `hindlog.freeze` is off', async () => {
       const tab = await openWatched(web, appPage(web));
       const afterAction = () => tab.evaluate(`log.startAction('a'), (${lastSignal})()`);
       await tab.evaluate(() => kit.getLogger('hindlog.freeze').setLevel('off'));
