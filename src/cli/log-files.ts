@@ -23,10 +23,14 @@ const MIN_PIPED = 100_000;
 
 const sizeOf = (path: string): number => (path === '-' ? 0 : (statSync(path, { throwIfNoEntry: false })?.size ?? 0));
 
+const placeOf = (path: string, all: readonly string[]): string =>
+  all.length > 1 ? `file ${all.indexOf(path) + 1} of ${all.length}` : 'the log';
+
 export function readFiles(command: string, paths: () => readonly string[]): LogFiles {
   async function* read(path: string, onWarning: Files['warn']): AsyncGenerator<LogEntry[]> {
-    const [size, all] = [sizeOf(path), paths()];
-    const which = all.length > 1 ? `file ${all.indexOf(path) + 1} of ${all.length}` : 'the log';
+    const size = sizeOf(path);
+    // Under `hindlog view`, finding it out means listing the folder.
+    let which: string | undefined;
     let [bytes, count] = [0, 0];
     async function* counting(): AsyncGenerator<Uint8Array> {
       for await (const piece of path === '-' ? (process.stdin as AsyncIterable<Buffer>) : bytesOf(path)) {
@@ -34,8 +38,12 @@ export function readFiles(command: string, paths: () => readonly string[]): LogF
         yield piece;
       }
     }
-    const progress = (): string =>
-      `Reading ${which}: ${size ? `${Math.min(100, Math.floor((100 * bytes) / size))}%` : `${count.toLocaleString('en')} records`}`;
+    function progress(): string {
+      const done = size
+        ? `${Math.min(100, Math.floor((100 * bytes) / size))}%`
+        : `${count.toLocaleString('en')} records`;
+      return `Reading ${(which ??= placeOf(path, paths()))}: ${done}`;
+    }
 
     if (path === '-' && process.stdin.isTTY) onWarning('reading standard input. Name a file, or see --help.', false);
     const name = path === '-' ? '<stdin>' : path;
