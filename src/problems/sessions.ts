@@ -13,6 +13,7 @@ export interface SessionSummary extends Partial<Audience> {
   end: number;
 }
 
+/** A spread of `createAudience()` would be much slower, and a month has many sessions. */
 const createSession = (start: number): Session => ({
   user: undefined,
   release: undefined,

@@ -9,7 +9,7 @@ import { isEliot, type LogEntry } from '../../read/entry.js';
 import { createEliotConverter } from '../../tree/eliot/import.js';
 import { type LogSource, overlaps, widened } from '../source.js';
 import { markOf } from './digest.js';
-import { buildIndex, failuresIn, marksIn, trailsIn } from './file-index.js';
+import { buildIndex, failuresIn, marksIn, type Part, trailsIn } from './file-index.js';
 import { type FileIndex, loadIndex, saveIndex, stampOf } from './index-cache.js';
 import { removeStaleIndexes } from './index-path.js';
 import { sift } from './sift.js';
@@ -26,11 +26,13 @@ export interface Files {
 /** A file with more is read each time, so that each is told. */
 const MAX_WARNINGS = 1000;
 
+type Convert = ReturnType<typeof createEliotConverter>;
+
 async function* recordsOf(
   batches: AsyncIterable<LogEntry[]> | LogEntry[][],
-  convert: (entry: LogEntry) => LogRecord,
+  convert: Convert,
 ): AsyncGenerator<LogRecord[]> {
-  for await (const batch of batches) yield batch.map(convert);
+  for await (const batch of batches) yield batch.map((entry) => (isEliot(entry) ? convert(entry) : entry));
 }
 
 /** Reads every record for every question. For a pipe, a single file, or a filter that must see all records. */
@@ -39,7 +41,7 @@ export function scanningSource(files: Files): LogSource {
     const convert = createEliotConverter();
     for (const path of files.paths()) {
       const batches = files.read(path, (message, isGrave) => isQuiet || files.warn(message, isGrave));
-      yield* recordsOf(batches, (entry) => (isEliot(entry) ? convert(entry) : entry));
+      yield* recordsOf(batches, convert);
     }
   }
   return {
@@ -55,7 +57,7 @@ export function indexedSource(files: Files, version: string): LogSource {
   let known = new Map<string, FileIndex & { readonly hasEliot?: boolean }>();
   let updating = Promise.resolve();
 
-  async function indexOf(path: string, convert: ReturnType<typeof createEliotConverter>): Promise<FileIndex> {
+  async function indexOf(path: string, convert: Convert): Promise<FileIndex> {
     const stamp = stampOf(path) ?? '';
     const remembered = known.get(path);
     if (remembered?.stamp === stamp) return remembered;
@@ -73,7 +75,6 @@ export function indexedSource(files: Files, version: string): LogSource {
     });
     const parts = await buildIndex(
       recordsOf(batches, (entry) => {
-        if (!isEliot(entry)) return entry;
         hasEliot = true;
         return convert(entry);
       }),
@@ -93,13 +94,15 @@ export function indexedSource(files: Files, version: string): LogSource {
     known = indexes;
   }
 
+  const allParts = (): Part[] => [...known.values()].flatMap(({ parts }) => parts);
+
   /** One at a time, so that two questions do not both read a new file. */
   const update = (): Promise<void> => (updating = updating.then(readIndexes, readIndexes));
 
   return {
     async *failures(span) {
       await update();
-      for (const part of [...known.values()].flatMap(({ parts }) => parts)) {
+      for (const part of allParts()) {
         yield overlaps(widened(span), part)
           ? failuresIn(part)
           : { records: [], sessions: part.landmarks, count: part.count };
@@ -111,14 +114,9 @@ export function indexedSource(files: Files, version: string): LogSource {
     async trails({ scopes, tasks }) {
       const [trails, wanted] = [new Trails(), new Set([...scopes, ...tasks])];
       const marks = new Set([...wanted].map(markOf));
-      for (const part of [...known.values()].flatMap(({ parts }) => parts)) {
-        if (
-          !marksIn(part)
-            .toString()
-            .split(/(?<=\n)/)
-            .some((mark) => marks.has(mark))
-        )
-          continue;
+      for (const part of allParts()) {
+        const held = String(marksIn(part)).split(/(?<=\n)/);
+        if (!held.some((mark) => marks.has(mark))) continue;
         trails.load(trailsIn(part), wanted);
         await sleep(0);
       }
@@ -134,8 +132,7 @@ export function indexedSource(files: Files, version: string): LogSource {
         if (!hasEliot && !parts.map(marksIn).some((held) => marks.some((mark) => held.includes(mark)))) continue;
         const sifted = hasEliot ? undefined : await sift(path, [...scopes, ...tasks]);
         const batches = sifted ? [sifted] : files.read(path, () => {});
-        for await (const batch of recordsOf(batches, (entry) => (isEliot(entry) ? convert(entry) : entry)))
-          yield batch.filter(isWanted);
+        for await (const batch of recordsOf(batches, convert)) yield batch.filter(isWanted);
       }
     },
   };
